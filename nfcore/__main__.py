@@ -1,0 +1,6 @@
+"""`python -m nfcore`."""
+
+from nfcore.cli.app import main
+
+if __name__ == "__main__":
+    main()

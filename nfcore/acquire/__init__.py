@@ -1,0 +1,1 @@
+"""Takes the readings: the only step that touches the world."""

@@ -1,0 +1,143 @@
+"""The `nfcore` command: its list of commands, and how every failure is told."""
+
+import functools
+import importlib.util
+import json
+import os
+import signal
+import sys
+import warnings
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from nfcore.errors import NfcoreError
+
+_COMMANDS: tuple[str, ...] = (
+    "run",
+    "check",
+    "plan",
+    "tune",
+    "show",
+    "reprocess",
+    "verify",
+    "compare",
+    "report",
+)
+_COMMANDS += ("export", "plugins", "schema", "recipes", "new", "emulate")
+"""Each is a module in `nfcore.cli` with a function `command`, or a Typer named `group`."""
+_INTERRUPTED = 130
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib import metadata
+
+        print(f"nfcore {metadata.version('nfcore')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks.")] = False,
+) -> None:
+    """Noise figure by the Y-factor method, from a recipe.
+
+    Start with: nfcore new recipe first, then nfcore run first.toml --simulate --yes
+    """
+
+
+def build_app(only: str | None = None) -> typer.Typer:
+    """The whole command line, or for speed only one of its commands."""
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in (only,) if only in _COMMANDS else _COMMANDS:
+        if importlib.util.find_spec(f"nfcore.cli.{name}") is None:
+            continue
+        module = importlib.import_module(f"nfcore.cli.{name}")
+        if hasattr(module, "group"):
+            app.add_typer(module.group, name=name)
+        else:
+            app.command(name)(_telling_interrupts(module.command))
+    return app
+
+
+class _Interrupted(Exception):  # noqa: N818
+    """Carries a Ctrl-C, with its notes, past Typer, which would drop them."""
+
+
+def _telling_interrupts(command: Any) -> Any:
+    @functools.wraps(command)
+    def wrapped(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except KeyboardInterrupt as interrupt:
+            raise _Interrupted from interrupt
+
+    return wrapped
+
+
+def main(arguments: list[str] | None = None) -> NoReturn:
+    """Run one command and exit with its status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    debug = "--debug" in arguments
+    arguments = _command_first([word for word in arguments if word != "--debug"])
+    _prepare_process()
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+            build_app(next(iter(arguments), None))(arguments, prog_name="nfcore")
+    except (_Interrupted, KeyboardInterrupt) as interrupt:
+        _tell("\ninterrupted.", *getattr(interrupt.__cause__, "__notes__", ()))
+        sys.exit(_INTERRUPTED)
+    except Exception as error:
+        if debug:
+            import traceback
+
+            traceback.print_exc()
+        sys.exit(_report(error, as_json="--json" in arguments))
+    sys.exit(0)
+
+
+def _command_first(arguments: list[str]) -> list[str]:
+    """Lets `--plugin FILE` stand before the command as well as after it."""
+    moved: list[str] = []
+    while len(arguments) > 2 and arguments[0] == "--plugin":
+        moved, arguments = moved + arguments[:2], arguments[2:]
+    return arguments + moved
+
+
+def _prepare_process() -> None:
+    # nfcore does no large linear algebra, and starting the threads for it takes time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # These too must leave the source off.
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+
+
+def _report(error: Exception, *, as_json: bool) -> int:
+    if isinstance(error, NfcoreError):
+        faults, status = error.faults, error.exit_status
+    else:
+        cause = f"{type(error).__name__}: {error}"
+        faults, status = (f"an unexpected error in nfcore ({cause}). --debug shows where.",), 3
+    _tell(*(f"error: {fault}" for fault in faults), *getattr(error, "__notes__", ()))
+    if as_json and getattr(error, "run", None) is None:
+        print(json.dumps({"format": 1, "ok": False, "faults": faults}))
+    return status
+
+
+def _tell(*lines: str) -> None:
+    from nfcore.files.text import printable
+
+    print(printable("\n".join(lines)), file=sys.stderr)

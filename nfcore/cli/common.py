@@ -1,0 +1,64 @@
+"""Arguments and output that several commands share."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from nfcore.model.result import Run
+
+RecipePath = Annotated[Path, typer.Argument(metavar="RECIPE", help="A recipe, in TOML.")]
+RunPath = Annotated[Path, typer.Argument(metavar="RUN.h5", help="A run file.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the recipe; repeatable."),
+]
+PluginFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Load a local plugin file; repeatable."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite an existing file.")]
+Simulate = Annotated[bool, typer.Option("--simulate", help="Use the simulated bench.")]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Confirm every prompt.")]
+Seed = Annotated[int | None, typer.Option(min=0, help="The seed of the simulated bench.")]
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """While plugins run, whatever they print goes to standard error, clear of the result."""
+    with redirect_stdout(sys.stderr):
+        yield
+
+
+def print_json(document: dict[str, Any]) -> None:
+    from nfcore.present.as_json import encode
+
+    sys.stdout.writelines(encode(document))
+    print()
+
+
+def print_run(run: "Run", *, as_json: bool, every_point: bool = False) -> None:
+    if as_json:
+        from nfcore.present.as_json import run_document
+
+        print_json(run_document(run))
+    else:
+        from nfcore.present.terminal import show_run, terminal
+
+        show_run(run, terminal(), every_point=every_point)
+
+
+def finish(run: "Run", *, as_json: bool) -> None:
+    """Print a new result, say where it went, and exit 1 if a limit was not met."""
+    from nfcore.files.text import printable
+
+    print_run(run, as_json=as_json)
+    if run.path:
+        print(printable(f"\nSaved to {run.path}"), file=sys.stderr if as_json else sys.stdout)
+    if run.verdict not in (None, "pass"):
+        raise typer.Exit(1)

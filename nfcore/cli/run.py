@@ -1,0 +1,46 @@
+"""`nfcore run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nfcore.cli import common
+from nfcore.errors import BenchError
+
+
+def command(
+    recipe: common.RecipePath,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="RUN.h5", help="The run file; RECIPE.h5 if absent."),
+    ] = None,
+    simulate: common.Simulate = False,
+    seed: common.Seed = None,
+    yes: common.Yes = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish an unfinished run.")] = False,
+    force: common.Force = False,
+    settings: common.Settings = None,
+    plugins: common.PluginFiles = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Measure, and save the run."""
+    from nfcore.cli.progress import TerminalOperator
+    from nfcore.jobs.keeping import Keeper
+    from nfcore.jobs.load import load_recipe
+    from nfcore.jobs.measure import Measuring
+    from nfcore.registry import Registry
+
+    try:
+        with common.working():
+            registry = Registry(plugins or ())
+            loaded = load_recipe(recipe, registry, settings or (), simulated=simulate)
+            path = output or Path(f"{recipe.stem}.h5")
+            keeper = Keeper(path, [recipe, *loaded.files.paths], force=force, resume=resume)
+            operator = TerminalOperator(yes=yes)
+            run = Measuring(loaded, registry, operator, keeper, simulated=simulate, seed=seed).go()
+    except BenchError as error:
+        if error.run and as_json:
+            common.print_run(error.run, as_json=True)
+        raise
+    common.finish(run, as_json=as_json)

@@ -1,0 +1,1 @@
+"""Files that users bring: finding, decoding and parsing them."""

@@ -1,0 +1,169 @@
+"""Splits a text file or a workbook into rows of cells, before any cell has a meaning."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable
+from typing import NamedTuple
+
+from nfcore.errors import InputError
+from nfcore.files.store import MAX_TABLE_BYTES, InputFile
+from nfcore.files.units import find_unit, plain
+
+_COMMENT = re.compile(r'\s*"?(?:#(?!N/A|DIV|VALUE|REF|NUM|NAME)|!|//|%(?=\s|[A-Za-z]))+')
+_TRAILING_COMMENT = re.compile(r"\s(?:#\s|#[a-z]|!|//).*")
+_WORD = re.compile(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|\S+')
+_CELL = re.compile(
+    r"([-+]?(?:[0-9]{1,3}(?: [0-9]{3})+(?![0-9])[0-9.,]*|[0-9][0-9.,'\u2019]*|[.,][0-9]+)"
+    r"(?:[eE][-+]?[0-9]+)?) *([^0-9 .,].*)?"
+)
+_SPACES = " "
+_DELIMITERS = (";", "\t", ",", "|", _SPACES)
+_SAMPLE_LINES = 60
+
+
+class Row(NamedTuple):
+    """The cells on one line of a file, counted from 1."""
+
+    line: int
+    cells: list[str]
+
+
+class Grid(NamedTuple):
+    """A file's rows and comments. `split` cuts a comment into cells as a row would be."""
+
+    rows: list[Row]
+    comments: list[tuple[int, str]]
+    delimiter: str
+    split: Callable[[str], list[str]]
+
+
+def split_cell(cell: str) -> tuple[str, str] | None:
+    """The digits and the unit (or "") of a cell that holds a number."""
+    found = _CELL.fullmatch(cell) if len(cell) < 80 else None
+    if not found or (found[2] and not find_unit(found[2])):
+        return None
+    return found[1], found[2] or ""
+
+
+def read_grid(file: InputFile, sheet: str | None) -> Grid:
+    """The rows of a delimited text file or of an `.xlsx` workbook."""
+    if file.data.startswith(b"PK\x03\x04"):
+        return _workbook_grid(file, sheet)
+    if file.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{file.name} is an old .xls workbook. Save it as .xlsx or CSV.")
+    return _text_grid(plain(file.text()))
+
+
+def _text_grid(text: str) -> Grid:
+    lines: list[tuple[int, str]] = []
+    comments, declared = [], None
+    for number, line in enumerate(text.split("\n"), 1):
+        if mark := _COMMENT.match(line):
+            comments.append((number, line[mark.end() :].strip()))
+        elif not lines and re.fullmatch(r'"?sep=[;,|\t]"?[ ]*', line, re.IGNORECASE):
+            declared = line.lstrip('"')[4]
+        elif line.strip():
+            lines.append((number, _TRAILING_COMMENT.sub("", line)))
+    delimiter = declared or _find_delimiter([line for _, line in lines[-_SAMPLE_LINES:]])
+    rows = (Row(number, _split(line, delimiter)) for number, line in lines)
+    return Grid(
+        [row for row in rows if any(row.cells)],
+        comments,
+        delimiter,
+        lambda comment: _split(comment, delimiter),
+    )
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    """The delimiter under which most of the text falls into cells that are numbers."""
+
+    def score(delimiter: str) -> int:
+        total = 0
+        for line in lines:
+            cells = _split(line[:5000], delimiter)
+            numbers = [cell for cell in cells if split_cell(cell) and not cell.endswith(",")]
+            if len(numbers) > 1:
+                total += sum(char.isdigit() for cell in numbers for char in cell)
+        return total
+
+    return max(_DELIMITERS, key=score)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == _SPACES:
+        return _split_on_spaces(line)
+    if '"' not in line:
+        return [cell.strip().strip("'") for cell in line.split(delimiter)]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        cells = line.split(delimiter)
+    return [cell.strip().removeprefix('="').strip("\"'") for cell in cells]
+
+
+def _split_on_spaces(line: str) -> list[str]:
+    """Words as cells; a unit stays with the number or the name before it."""
+    cells: list[str] = []
+    for word in _WORD.findall(line):
+        unit = not word[0].isdigit() and word[0] != "-" and find_unit(word.strip("()[]"))
+        if unit and cells and not find_unit(cells[-1].strip("()[]")):
+            cells[-1] += " " + word
+        else:
+            cells.append(word.strip('"'))
+    return cells
+
+
+def _workbook_grid(file: InputFile, sheet: str | None) -> Grid:
+    grids = _read_sheets(file)
+    if sheet is not None:
+        if sheet not in grids:
+            raise InputError(f'{file.name} has no sheet "{sheet}". It has: {", ".join(grids)}.')
+        return grids[sheet]
+    tables = [
+        title
+        for title, grid in grids.items()
+        if any(sum(map(bool, map(split_cell, row.cells))) > 1 for row in grid.rows)
+    ]
+    if len(tables) > 1:
+        raise InputError(
+            f"{file.name} has a table on each of the sheets {', '.join(tables)}. "
+            f'Choose one with sheet = "{tables[0]}".'
+        )
+    return grids[tables[0]] if tables else _text_grid("")
+
+
+def _read_sheets(file: InputFile) -> dict[str, Grid]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_TABLE_BYTES:
+                raise InputError(f"{file.name} unpacks to more than the 200 MB limit for a table.")
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+            grids = {}
+            for page in book.worksheets:
+                page.reset_dimensions()  # Some programs state a size smaller than the table's.
+                grids[page.title] = _sheet_grid(list(page.values))
+            return grids
+    except InputError:
+        raise
+    except Exception as error:  # A damaged workbook fails in zip, XML or openpyxl, in many ways.
+        raise InputError(
+            f"{file.name} is not a readable .xlsx workbook ({error}). Save it again, or as CSV."
+        ) from None
+
+
+def _sheet_grid(values: list[tuple[object, ...]]) -> Grid:
+    rows, comments = [], []
+    width = max(map(len, values), default=0)
+    for number, row in enumerate(values, 1):
+        cells = ["" if cell is None else plain(str(cell)).strip() for cell in row]
+        if cells and (mark := _COMMENT.match(cells[0])):
+            comments.append((number, "\t".join(cells)[mark.end() :].strip()))
+        elif any(cells):
+            rows.append(Row(number, cells + [""] * (width - len(cells))))
+    return Grid(rows, comments, "", lambda comment: comment.split("\t"))

@@ -1,0 +1,176 @@
+"""Finds, among a file's rows, its header, its units and where its data begin."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from nfcore.errors import InputError
+from nfcore.files.grid import Grid, Row, split_cell
+from nfcore.files.units import find_unit
+
+_STARTS_AS_NUMBER = re.compile(r"[-+.,]*[0-9]")
+_NAME_WITH_UNIT = re.compile(r"(.*?)[\s_/,(\[{-]+(?:in\s+)?([A-Za-z°]+(?:/Hz)?)[\s)\]}]*")
+_CAMEL_CASE = re.compile(r"(.*[a-z])([kKMGT]?Hz|[dD][bB]m?)")
+_HERTZ = r"\b([kmgt]?hz)\b(?![\s)\]:=,;]*[-+.0-9])"
+_FREQUENCY_UNIT = re.compile(
+    rf"\b(?:freq[a-z]*|f|units?|x-unit)\b(?:\W|\bin\b|\bis\b|\bare\b|\bunits?\b){{0,8}}{_HERTZ}"
+)
+_LEVEL_UNIT = re.compile(
+    r"\b(?:power|level|amplitude|enr|loss|units?|y-unit)s?\b"
+    r"(?:\W|\bin\b|\b[kmgt]?hz\b){0,8}\b(dbm|dbfs|db)\b(?![\s)\]:=,;]*[-+.0-9])"
+)
+
+
+class Heading(NamedTuple):
+    """A column's title as written, its name in lower_case without the unit, and its unit."""
+
+    title: str = ""
+    name: str = ""
+    unit: str | None = None
+
+
+class Layout(NamedTuple):
+    """A table's data rows and one heading for each column. `notes` is the text above them."""
+
+    headings: list[Heading]
+    rows: list[Row]
+    notes: list[str]
+
+
+def snake_case(title: str) -> str:
+    return re.sub(r"[\W_]+", "_", title.lower()).strip("_")
+
+
+def find_layout(grid: Grid, name: str) -> Layout:
+    """Separate titles, header and footer from the data. A doubtful row counts as data."""
+    lead, width = _data_shape(grid.rows, name)
+    rows = grid.rows
+
+    def is_data(row: Row) -> bool:
+        return len(row.cells) > lead and bool(_STARTS_AS_NUMBER.match(row.cells[lead]))
+
+    start = next(
+        index
+        for index, row in enumerate(rows)
+        if is_data(row) and len(_numeric_columns(row)) > 1 and len(row.cells) >= width
+    )
+    # A damaged first row must be reported, not taken for a title.
+    while start and _numeric_columns(rows[start - 1]) and is_data(rows[start - 1]):
+        if grid.delimiter == " " and len(rows[start - 1].cells) > len(rows[start].cells):
+            break
+        start -= 1
+    end = len(rows)
+    while not is_data(rows[end - 1]) and not _numeric_columns(rows[end - 1]):
+        end -= 1
+
+    comments = [(line, text) for line, text in grid.comments if line < rows[start].line]
+    headings, header = _headings(rows[:start], width)
+    if not headings:
+        headings = _headings_in_comments([grid.split(text) for _, text in comments], width)
+    data = [row for row in rows[start:end] if row.cells != header]
+    if header:
+        data = [*_damaged_after_header(rows[:start], header, width), *data]
+    count = max(len(headings), width)
+    notes = [" ".join(row.cells) for row in rows[:start]] + [text for _, text in comments]
+    return Layout(headings + [Heading()] * (count - len(headings)), data, notes)
+
+
+def units_in_notes(notes: list[str], *, frequency: bool) -> set[str]:
+    """The units that titles and comments give for the frequencies, or for the levels."""
+    found: set[str] = set()
+    for note in notes:
+        text = note[:500].lower().replace("_", " ")
+        found.update((_FREQUENCY_UNIT if frequency else _LEVEL_UNIT).findall(text))
+        units = {word: find_unit(word) for word in re.findall(r"\w+", text)}
+        if all(units.values()):
+            found.update(
+                word for word, unit in units.items() if unit and (unit.base == "Hz") == frequency
+            )
+    return found
+
+
+def _numeric_columns(row: Row) -> list[int]:
+    return [index for index, cell in enumerate(row.cells) if split_cell(cell)]
+
+
+def _filled(cells: list[str]) -> int:
+    return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
+
+
+def _data_shape(rows: list[Row], name: str) -> tuple[int, int]:
+    """The first column of numbers and the number of columns, as most of the last rows have."""
+    shapes: Counter[tuple[int, int]] = Counter()
+    for row in reversed(rows):
+        numeric = _numeric_columns(row)
+        if len(numeric) > 1:
+            shapes[numeric[0], numeric[-1] + 1] += 1
+            if shapes.total() >= 50:
+                break
+    if not shapes:
+        raise InputError(
+            f"{name} has no row with two numbers. A table needs a frequency and at least one "
+            "value on each line, split by commas, semicolons, tabs or spaces."
+        )
+    return shapes.most_common(1)[0][0]
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    units = [find_unit(cell.strip("()[] ")) for cell in cells if cell.strip("-")]
+    return bool(units) and all(units) and any(unit and unit.base == "Hz" for unit in units)
+
+
+def _headings(above: list[Row], width: int) -> tuple[list[Heading], list[str] | None]:
+    """The headings in the rows above the data, and the header row that gave them."""
+    rows = [row.cells for row in above[-4:] if any(cell.strip("-=_ ") for cell in row.cells)]
+    units = rows.pop() if rows and _is_unit_row(rows[-1]) else []
+    while rows and _filled(rows[-1]) >= width > 2 and any(map(split_cell, rows[-1])):
+        rows.pop()
+    header = rows[-1] if rows else None
+    if header and (any(map(split_cell, header)) or 2 * sum(map(bool, header)) <= min(width, 4)):
+        header = None
+    titles = header[: _filled(header)] if header else [""] * len(units)
+    headings = [_heading(title) for title in titles]
+    for index, cell in enumerate(units[: len(headings)]):
+        if cell.strip("-"):
+            headings[index] = headings[index]._replace(unit=cell.strip("()[] "))
+    return headings, header
+
+
+def _damaged_after_header(above: list[Row], header: list[str], width: int) -> list[Row]:
+    last = max(index for index, row in enumerate(above) if row.cells == header)
+    return [row for row in above[last + 1 :] if _numeric_columns(row) and len(row.cells) >= width]
+
+
+def _headings_in_comments(comments: list[list[str]], width: int) -> list[Heading]:
+    """A header that is written as a comment, as numpy and gnuplot have it."""
+    for cells in reversed(comments):
+        words = cells if len(cells) > 1 else "".join(cells).split()
+        headings = [_heading(word.rpartition(":")[2].strip()) for word in words if word]
+        if len(headings) == width and any(is_frequency(heading.name) for heading in headings):
+            return [] if any(split_cell(word) for word in words) else headings
+    return []
+
+
+def is_frequency(name: str) -> bool:
+    """Whether a column's name, in lower_case, says that it holds frequencies."""
+    return name in ("f", "rf") or name.startswith(("freq", "fréq", "rf_freq"))
+
+
+def _heading(title: str) -> Heading:
+    title = " ".join(title.split())[:200]
+    if (unit := find_unit(title.strip("()[]"))) and unit.base == "Hz":
+        return Heading(title, "frequency", title.strip("()[]"))
+    for pattern in (_NAME_WITH_UNIT, _CAMEL_CASE):
+        found = pattern.fullmatch(title)
+        if found and found[1] and _is_column_unit(found[2]):
+            return Heading(title, snake_case(found[1]), found[2])
+    words = snake_case(title).split("_")
+    for index, word in enumerate(words[1:], 1):
+        if len(word) > 1 and _is_column_unit(word):
+            return Heading(title, "_".join(words[:index] + words[index + 1 :]), word)
+    return Heading(title, snake_case(title))
+
+
+def _is_column_unit(word: str) -> bool:
+    """Whether `word`, in a column's title, is a unit and not a part of the name."""
+    return bool(find_unit(word)) and word.lower() not in ("a", "c", "h", "s", "min", "ma")

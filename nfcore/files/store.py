@@ -1,0 +1,164 @@
+"""The files that a recipe names: read once, from disk or from a run file, and kept."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path, PurePath
+
+import attrs
+
+from nfcore.errors import InputError
+from nfcore.files.text import decode, excerpt
+
+MAX_TABLE_BYTES = 200_000_000
+
+
+@attrs.frozen
+class InputFile:
+    """A file that a recipe names, byte for byte. `name` is unique within one run."""
+
+    name: str
+    data: bytes = attrs.field(repr=False)
+
+    @property
+    def size(self) -> int:
+        return len(self.data)
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+    def text(self) -> str:
+        """The file as text, whatever its encoding and line ends."""
+        return decode(self.data, self.name)
+
+
+@attrs.frozen
+class Recording:
+    """A file too large to keep: a run holds its hash and size. Stream it from `path`.
+
+    `path` is None when a run is reprocessed, where the stored readings stand for the file.
+    """
+
+    name: str
+    path: Path | None
+    size: int
+    known_sha256: str | None = None
+
+    @cached_property
+    def sha256(self) -> str:
+        if self.path is None:
+            return self.known_sha256 or ""
+        with self.path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+class Text(str):
+    """A string from a recipe. As a path it is relative to `folder`; with None it is embedded."""
+
+    folder: Path | None = None
+    stored_as: str | None = None
+
+    @classmethod
+    def within(cls, text: str, folder: Path | None) -> "Text":
+        made = cls(text)
+        made.folder = folder
+        return made
+
+
+class FileStore:
+    """Gives each file one safe, flat name, so that a run file needs no path of any machine."""
+
+    def __init__(self, embedded: Mapping[str, InputFile | Recording] | None = None) -> None:
+        self._embedded = dict(embedded or {})
+        self._by_path: dict[Path, InputFile | Recording] = {}
+        self.used: dict[str, InputFile | Recording] = {}
+
+    @property
+    def paths(self) -> list[Path]:
+        """Where the files that came from disk are."""
+        return list(self._by_path)
+
+    def read(self, name: str) -> InputFile:
+        """The whole file `name`."""
+        found = self._find(name, streamed=False)
+        if not isinstance(found, InputFile):
+            raise InputError(f"{found.name} is a recording, and cannot be used here.")
+        return found
+
+    def refer(self, name: str) -> Recording:
+        """The large file `name`, without reading it."""
+        found = self._find(name, streamed=True)
+        if not isinstance(found, Recording):
+            raise InputError(f"{found.name} is not a recording.")
+        return found
+
+    def keep(self, path: Path, data: bytes) -> InputFile:
+        """Record a file that was read elsewhere."""
+        kept = InputFile(self._free_name(path.name), data)
+        self.used[kept.name] = self._by_path[path.resolve()] = kept
+        return kept
+
+    def _find(self, name: str, *, streamed: bool) -> InputFile | Recording:
+        folder = name.folder if isinstance(name, Text) else Path()
+        if folder is not None:
+            found = self._from_disk(locate(name, folder), streamed=streamed)
+        elif name in self._embedded:
+            found = self._embedded[name]
+        else:
+            raise InputError(f'the run file holds no input named "{excerpt(name)}".')
+        if isinstance(name, Text):
+            name.stored_as = found.name
+        self.used[found.name] = found
+        return found
+
+    def _from_disk(self, path: Path, *, streamed: bool) -> InputFile | Recording:
+        key = path.resolve()
+        if key not in self._by_path:
+            name = self._free_name(path.name)
+            self._by_path[key] = (
+                Recording(name, key, path.stat().st_size)
+                if streamed
+                else InputFile(name, read_bytes(path, MAX_TABLE_BYTES, "table"))
+            )
+        return self._by_path[key]
+
+    def _free_name(self, wanted: str) -> str:
+        safe = PurePath(re.sub(r"[^\w .,+()=-]", "_", wanted).lstrip(". ") or "input")
+        taken = {name.lower() for name in (*self.used, *self._embedded)}
+        name, count = safe.name, 1
+        while name.lower() in taken:
+            count += 1
+            name = f"{safe.stem}-{count}{safe.suffix}"
+        return name
+
+
+def locate(name: str, folder: Path) -> Path:
+    """The regular file that `name` means, seen from `folder`. Either slash will do."""
+    try:
+        for spelling in (name, name.replace("\\", "/")):
+            path = folder / Path(spelling).expanduser()
+            if path.is_file():
+                return path
+        reason = "is not a regular file" if path.exists() else "was not found"
+    except (OSError, ValueError, RuntimeError):
+        raise InputError(f'"{excerpt(name)}" cannot be the name of a file.') from None
+    raise InputError(
+        f"{excerpt(path, 200)} {reason}. Check the name; a path in a recipe is relative to "
+        "that recipe."
+    )
+
+
+def read_bytes(path: Path, limit: int, what: str) -> bytes:
+    """The bytes of `path`, which may hold `limit` bytes at most."""
+    try:
+        size = path.stat().st_size
+        if size > limit:
+            raise InputError(
+                f"{path} holds {size / 1e6:.1f} MB, over the limit of {limit // 1_000_000} MB "
+                f"for a {what}. Split it or thin it out."
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None

@@ -1,0 +1,56 @@
+"""Bytes to text, whatever saved them."""
+
+import codecs
+import re
+
+from nfcore.errors import InputError
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(data: bytes, name: str) -> str:
+    """The text of a file in UTF-8, UTF-16 or a Windows code page, with `\\n` line ends.
+
+    Digits and keywords are the same in every code page, so reading all of them as the Western
+    one can spoil a comment but never a number.
+    """
+    encoding = _wide_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{name} is cut off or is not {encoding} text.") from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{name} is a binary file, not text. Save or export it as text.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2], data[1:400:2]
+    if odd.count(0) > 0.7 * len(odd) and even.count(0) < 0.1 * len(even):
+        return "utf-16-le"
+    if even.count(0) > 0.7 * len(even) and odd.count(0) < 0.1 * len(odd):
+        return "utf-16-be"
+    return None
+
+
+def printable(text: str) -> str:
+    """A user's text without the control codes that a terminal would obey."""
+    return _CONTROL.sub("?", text)
+
+
+def excerpt(value: object, most: int = 60) -> str:
+    """A user's text, short and plain enough to quote in a message."""
+    text = str(value)
+    return printable(text[:most]).replace("\n", " ") + ("..." if len(text) > most else "")

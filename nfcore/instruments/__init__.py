@@ -1,0 +1,1 @@
+"""What a driver needs to talk to an instrument."""

@@ -1,0 +1,1 @@
+"""The jobs that a user asks for, each joining recipe, acquire, reduce and run file."""

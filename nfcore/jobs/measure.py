@@ -1,0 +1,178 @@
+"""The main job: take the readings that a recipe asks for, reduce them, and save the run."""
+
+import warnings
+from collections.abc import Iterable
+from contextlib import closing, suppress
+from datetime import UTC, datetime
+from os import PathLike
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from nfcore.acquire.journal import Journal
+from nfcore.acquire.operator import Operator
+from nfcore.acquire.procedure import Procedure
+from nfcore.errors import BenchError, InputError, NfcoreError
+from nfcore.jobs.keeping import Keeper, recipe_digest
+from nfcore.jobs.load import load_recipe
+from nfcore.jobs.provenance import software
+from nfcore.model.result import Run
+from nfcore.recipe.build import Recipe
+from nfcore.recipe.rules import calibrating_setup
+from nfcore.reduce.run import describe_calibration, reduce_run
+from nfcore.registry import Registry
+from nfcore.simulation.bench import Bench
+
+
+def run(
+    recipe: str | PathLike[str],
+    output: str | PathLike[str] | None = None,
+    *,
+    simulate: bool = False,
+    seed: int | None = None,
+    set: Iterable[str] = (),
+    yes: bool = False,
+    resume: bool = False,
+    force: bool = False,
+    plugins: Iterable[str | PathLike[str]] = (),
+) -> Run:
+    """Measure as `nfcore run` does, and save the run if `output` is given.
+
+    `set` holds "KEY=VALUE" strings and `plugins` Python files. Raises `InputError` for a bad
+    recipe, and `BenchError` when the bench fails; its `run` is then what could be saved.
+    """
+    registry = Registry(map(Path, plugins))
+    settings = [set] if isinstance(set, str) else set
+    loaded = load_recipe(Path(recipe), registry, settings, simulated=simulate)
+    keeper = None
+    if output is not None:
+        keeper = Keeper(
+            Path(output), [Path(recipe), *loaded.files.paths], force=force, resume=resume
+        )
+    elif resume:
+        raise InputError("resume needs the output path of the unfinished run.")
+    operator = Operator(yes=yes or simulate, quiet=simulate)
+    return Measuring(loaded, registry, operator, keeper, simulated=simulate, seed=seed).go()
+
+
+class Measuring:
+    """One run, from the first prompt to the saved file."""
+
+    def __init__(
+        self,
+        recipe: Recipe,
+        registry: Registry,
+        operator: Operator,
+        keeper: Keeper | None = None,
+        *,
+        simulated: bool,
+        seed: int | None = None,
+    ) -> None:
+        self._recipe, self._registry, self._operator = recipe, registry, operator
+        self._keeper, self._simulated, self._record = keeper, simulated, recipe.record()
+        self._calibrating = calibrating_setup(recipe.setups, simulated=simulated)
+        if seed is not None and seed < 0:
+            raise InputError("the seed cannot be negative.")
+        self._journal = Journal(
+            {
+                "recipe": recipe_digest(self._record, simulated=simulated),
+                "created": datetime.now(UTC).isoformat(timespec="seconds"),
+                "seed": recipe.setups[0].simulation.seed if seed is None else seed,
+            }
+        )
+
+    def go(self) -> Run:
+        """The finished run. On any failure, what was read is saved before the error goes on."""
+        recipe, keeper = self._recipe, self._keeper
+        live = any(setup.receiver.live for setup in recipe.setups)
+        if keeper:
+            self._journal = keeper.open_journal(self._journal, live=live)
+        journal = self._journal
+        self._registry.observe("started", title=recipe.title, simulated=self._simulated)
+        try:
+            with closing(journal):
+                if keeper and live:
+                    keeper.mark_begun(self._so_far())
+                Procedure(journal, self._operator, self._registry, self._bench()).run(
+                    recipe.setups, self._calibrating
+                )
+            finished = self._reduced(self._so_far())
+            finished = keeper.save(finished) if keeper else finished
+        except BaseException as error:
+            self._salvage(error)
+            raise
+        self._registry.observe("finished", run=finished)
+        require_an_answer(finished)
+        return finished
+
+    def _bench(self) -> Bench | None:
+        if not self._simulated:
+            return None
+        bench = Bench(self._recipe.setups[0], self._journal.header["seed"])
+        if taken := sum(map(len, self._journal.blocks.values())):
+            bench.random = np.random.default_rng([bench.seed, taken])  # Not the same draws again.
+        return bench
+
+    def _so_far(self) -> Run:
+        journal, recipe = self._journal, self._recipe
+        readings = {setup.name: journal.readings(setup.name) for setup in recipe.setups}
+        provenance = software(recipe, self._registry) | {"instruments": dict(journal.settings)}
+        if self._simulated:
+            provenance["seed"] = journal.header["seed"]
+        return Run(
+            title=recipe.title,
+            created=journal.header["created"],
+            simulated=self._simulated,
+            recipe=self._record,
+            provenance=provenance,
+            readings={name: taken for name, taken in readings.items() if taken},
+            calibration=journal.readings(None),
+            traffic="\n".join(journal.traffic),
+        )
+
+    def _reduced(self, so_far: Run) -> Run:
+        finished, owner = self._journal.finished, self._calibrating
+        if owner and so_far.calibration and None in finished:
+            with suppress(InputError):  # An unused calibration may lie outside the source's band.
+                source = describe_calibration(owner, so_far.calibration.frequency_hz)
+                so_far = attrs.evolve(so_far, calibration_source=source)
+        setups = [setup for setup in self._recipe.setups if setup.name in finished]
+        try:
+            return reduce_run(so_far, setups, self._registry, self._operator.progress)
+        finally:
+            self._operator.pause()
+
+    def _salvage(self, error: BaseException) -> None:
+        reason = (
+            "interrupted by the operator" if isinstance(error, KeyboardInterrupt) else str(error)
+        )
+        partial = attrs.evolve(self._so_far(), reason=reason or type(error).__name__)
+        if len(self._journal.finished - {None}) < len(self._recipe.setups):
+            with suppress(Exception):  # The results of the measurements that did finish.
+                partial = self._reduced(partial)
+        if self._keeper and not self._journal.blocks:
+            self._keeper.discard()
+        elif self._keeper:
+            try:
+                partial = self._keeper.save(partial)
+                error.add_note(f"The readings so far are saved in {partial.path}.")
+            except NfcoreError as second:
+                warnings.warn(str(second), stacklevel=1)
+            if self._keeper.journal_path.exists():
+                error.add_note("Run the same command with --resume to finish it.")
+        if isinstance(error, BenchError):
+            error.run = partial
+        self._registry.observe("finished", run=partial)
+
+
+def require_an_answer(finished: Run) -> None:
+    """Raise `BenchError` if some measurement has not one valid point."""
+    for measurement in finished.measurements:
+        if np.isnan(measurement.noise_temperature_k).all():
+            causes = [each.message for each in measurement.findings if each.code == "no-answer"]
+            error = BenchError(f'"{measurement.name}" has no valid point: {" ".join(causes)}')
+            if finished.path:
+                error.add_note(f"The readings are saved in {finished.path}.")
+            error.run = finished
+            raise error

@@ -1,0 +1,38 @@
+"""The base of every correction."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+from nfcore.model.plugin import Plugin
+
+if TYPE_CHECKING:
+    from nfcore.model.simulation import Simulation
+    from nfcore.model.state import Stage, State
+
+
+class Correction(Plugin):
+    """One step of the measurement function: plain numpy, from one `State` to the next."""
+
+    __slots__ = ()
+
+    stage: ClassVar[Stage]
+    effect: ClassVar[str | None] = None
+    """The error that it removes. Two corrections with the same effect are refused."""
+
+    @property
+    def needs(self) -> frozenset[str]:
+        """What it asks of the core, any of:
+
+        "calibration", a calibration step; "image", the source's noise in a converter's image
+        band; "phases", that each loss be a two-port with a known phase.
+        """
+        return frozenset()
+
+    def apply(self, state: State) -> State:
+        """The corrected state. It must broadcast over leading axes and leave `state` alone."""
+        raise NotImplementedError
+
+    def simulate(self, bench: Simulation) -> Simulation:
+        """Put into the simulated bench whatever this correction says is on the real one."""
+        return bench

@@ -1,0 +1,155 @@
+"""What a receiver read. Readings are the record; everything else is derived from them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from nfcore.errors import InputError
+from nfcore.model.finding import Finding
+from nfcore.physics import Array, as_vector, group_frequencies
+
+MAX_POINTS = 100_001
+_MAX_VALUES = 30_000_000
+
+
+class Mean(NamedTuple):
+    """Mean power at each frequency, and its standard uncertainty as a fraction (NaN if unknown)."""
+
+    power: Array
+    scatter: Array
+
+
+def _repeats(values: Any) -> Array:
+    return np.atleast_2d(np.asarray(values, dtype=float))
+
+
+def _named_repeats(given: Mapping[str, Any]) -> Mapping[str, Array]:
+    return {name: _repeats(values) for name, values in given.items()}
+
+
+def _findings(given: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(given)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Readings:
+    """Hot and cold power, linear, with axes (repeat, frequency); one repeat may be a flat list.
+
+    `frequency_hz` is at the DUT's input, also for a converter and its calibration. NaN stands for
+    a repeat that was not taken. `unit` is "W"; "linear" for power on a scale of the receiver's
+    own; or "ratio" where only hot over cold means anything, so that no gain can be had.
+    `scatter` is the standard uncertainty of one repeat as a fraction of its power, where the
+    receiver knows it. `extra` holds further arrays to keep, such as an instrument's own result,
+    named with their unit (`noise_figure_db`). `time` is in seconds since 1970.
+    """
+
+    frequency_hz: Array = attrs.field(converter=as_vector)
+    hot: Array = attrs.field(converter=_repeats)
+    cold: Array = attrs.field(converter=_repeats)
+    unit: str = attrs.field(default="W", validator=attrs.validators.in_(("W", "linear", "ratio")))
+    scatter: Array = attrs.field(default=np.nan, converter=_repeats)
+    time: Array = attrs.field(default=np.nan, converter=_repeats)
+    bandwidth_hz: float | None = None
+    extra: Mapping[str, Array] = attrs.field(factory=dict, converter=_named_repeats)
+    findings: tuple[Finding, ...] = attrs.field(default=(), converter=_findings)
+
+    def __attrs_post_init__(self) -> None:
+        if not self.hot.shape == self.cold.shape == (len(self.hot), len(self.frequency_hz)):
+            raise ValueError("hot and cold need the shape (repeats, frequencies)")
+        if (self.hot < 0).any() or (self.cold < 0).any():
+            raise ValueError("a reading is negative: hot and cold are linear powers, not dB")
+
+    @cached_property
+    def mean_hot(self) -> Mean:
+        return self._mean(self.hot)
+
+    @cached_property
+    def mean_cold(self) -> Mean:
+        return self._mean(self.cold)
+
+    @property
+    def repeats(self) -> Array:
+        """How many whole pairs of hot and cold there are at each frequency."""
+        return np.asarray((np.isfinite(self.hot) & np.isfinite(self.cold)).sum(axis=0))
+
+    def select(self, index: Array | slice) -> "Readings":
+        """The readings at some of the frequencies."""
+        arrays = {name: values[:, index] for name, values in self.arrays().items()}
+        return self._with(self.frequency_hz[index], arrays, self.findings)
+
+    def arrays(self) -> dict[str, Array]:
+        """Every array with axes (repeat, frequency), by name; extra ones start with `extra_`."""
+        named = {"hot": self.hot, "cold": self.cold, "scatter": self.scatter, "time": self.time}
+        named |= {f"extra_{name}": values for name, values in self.extra.items()}
+        return {name: np.broadcast_to(values, self.hot.shape) for name, values in named.items()}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Any], **rest: Any) -> "Readings":
+        """The inverse of `arrays`."""
+        own = {name: arrays[name] for name in ("hot", "cold", "scatter", "time")}
+        extra = {name[6:]: arrays[name] for name in arrays if name.startswith("extra_")}
+        return cls(**own, extra=extra, **rest)
+
+    @classmethod
+    def join(cls, blocks: Sequence["Readings"]) -> "Readings":
+        """One set in rising frequency. Readings at one frequency become repeats, in order."""
+        if len({block.unit for block in blocks}) != 1:
+            raise ValueError("readings in different units cannot be joined")
+        frequency = np.concatenate([np.tile(b.frequency_hz, len(b.hot)) for b in blocks])
+        distinct, column = group_frequencies(frequency)
+        order = np.argsort(column, kind="stable")
+        row = np.empty_like(column)
+        row[order] = np.arange(len(order)) - np.searchsorted(column[order], column[order])
+        shape = (row.max() + 1, len(distinct))
+        if shape[1] > MAX_POINTS or shape[0] * shape[1] > _MAX_VALUES:
+            raise InputError(
+                f"{shape[1]:,} frequencies with up to {shape[0]:,} repeats are past the limit of "
+                f"{MAX_POINTS:,} points and {_MAX_VALUES:,} readings. Split the sweep."
+            )
+        parts = [block.arrays() for block in blocks]
+        arrays = {}
+        for name in dict.fromkeys(name for part in parts for name in part):
+            arrays[name] = np.full(shape, np.nan)
+            arrays[name][row, column] = np.concatenate(
+                [part.get(name, part["hot"] * np.nan).ravel() for part in parts]
+            )
+        return blocks[0]._with(distinct, arrays, _merged([f for b in blocks for f in b.findings]))
+
+    def _with(
+        self, frequency_hz: Array, arrays: dict[str, Array], findings: tuple[Finding, ...]
+    ) -> "Readings":
+        return Readings.from_arrays(
+            arrays,
+            frequency_hz=frequency_hz,
+            unit=self.unit,
+            bandwidth_hz=self.bandwidth_hz,
+            findings=findings,
+        )
+
+    def _mean(self, power: Array) -> Mean:
+        """Repeats are averaged as power. Few repeats can agree by luck, so the scatter is the
+        larger of their standard error and what the receiver expects."""
+        taken = np.isfinite(power)
+        count = taken.sum(axis=0)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            mean = np.where(taken, power, 0).sum(axis=0) / count
+            squares = (np.where(taken, power / mean - 1, 0) ** 2).sum(axis=0)
+            observed = np.sqrt(squares / (count * (count - 1)))
+            expected = np.sqrt((np.where(taken, self.scatter, 0) ** 2).sum(axis=0)) / count
+        return Mean(mean, np.fmax(np.where(count > 1, observed, np.nan), expected))
+
+
+def _merged(findings: list[Finding]) -> tuple[Finding, ...]:
+    """One finding for each code: the first one's words, and the frequencies of all."""
+    by_code: dict[str, list[Finding]] = {}
+    for finding in findings:
+        by_code.setdefault(finding.code, []).append(finding)
+    return tuple(
+        attrs.evolve(
+            same[0], frequency_hz=np.unique(np.concatenate([f.frequency_hz for f in same]))
+        )
+        for same in by_code.values()
+    )

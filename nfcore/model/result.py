@@ -1,0 +1,132 @@
+"""A run and its measurements: what `nfcore.run` and `nfcore.open_run` return."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import attrs
+
+if TYPE_CHECKING:
+    from nfcore.files.store import InputFile, Recording
+    from nfcore.model.finding import Finding
+    from nfcore.model.readings import Readings
+    from nfcore.model.uncertainty import Uncertainty
+    from nfcore.physics import Array
+
+RESULTS = ("frequency_hz", "noise_figure_db", "noise_temperature_k", "gain_db", "y_factor_db")
+UNCERTAIN = ("noise_figure_db", "noise_temperature_k", "gain_db")
+VERDICTS = ("pass", "indeterminate", "fail")
+
+
+class Effect(NamedTuple):
+    """What one correction did: the change in dB, and the noise figure after it."""
+
+    key: str
+    use: str
+    effect_db: Array
+    noise_figure_db: Array
+
+
+@attrs.frozen(eq=False, kw_only=True, repr=False)
+class Measurement:
+    """The result of one connection. Arrays run in rising frequency; NaN is no answer."""
+
+    name: str
+    frequency_hz: Array
+    noise_figure_db: Array
+    noise_temperature_k: Array
+    gain_db: Array | None
+    y_factor_db: Array
+    gain_kind: str | None
+    uncertainty: Uncertainty
+    findings: tuple[Finding, ...] = ()
+    verdict: str | None = None
+    meter_db: Array
+    """The noise figure that a plain meter would show, before any correction."""
+    corrections: tuple[Effect, ...]
+    lo_hz: Array | None = None
+    if_hz: Array | None = None
+    sideband: str | None = None
+    """For a converter, what the figures mean: "DSB" or "SSB", and the convention."""
+    limits: dict[str, tuple[Array, Array]] = attrs.Factory(dict)
+    """Lower and upper bounds, infinite where there is none, by the name of the result."""
+    point_verdicts: Array | None = None
+    """The verdict of each point: 0 pass, 1 indeterminate, 2 fail."""
+    conditions: dict[str, Array] = attrs.Factory(dict)
+    """What the DUT saw: `t_hot_k`, `t_cold_k`, matches as `gamma_*`, or `rho_*` without phase."""
+
+    def __repr__(self) -> str:
+        return f"<Measurement {self.name!r}: {len(self.frequency_hz)} points>"
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class RecipeRecord:
+    """A recipe as a run keeps it. All three texts are TOML."""
+
+    written: bytes
+    """The recipe file, byte for byte."""
+    merged: str
+    """With `extends` and `--set` applied, naming files as `inputs` does: ready to run again."""
+    resolved: str
+    """Each measurement in full, with every default filled in."""
+    inputs: dict[str, InputFile | Recording]
+
+
+@attrs.frozen(eq=False, kw_only=True, repr=False)
+class Run:
+    """A whole run. `run["name"]` is one measurement.
+
+    A run of a single measurement also has that one's arrays: `run.noise_figure_db`.
+    """
+
+    title: str
+    created: str
+    """When the readings were begun: UTC, in ISO 8601."""
+    simulated: bool
+    recipe: RecipeRecord
+    provenance: dict[str, Any]
+    measurements: tuple[Measurement, ...] = ()
+    readings: dict[str, Readings] = attrs.Factory(dict)
+    """Every reading of each measurement, by name, also of one that has no result."""
+    calibration: Readings | None = None
+    calibration_source: dict[str, Array] = attrs.Factory(dict)
+    """The receiver's frequencies and the source's temperatures in the calibration step."""
+    traffic: str = ""
+    reason: str | None = None
+    """Why the run is incomplete."""
+    path: Path | None = None
+
+    @property
+    def complete(self) -> bool:
+        return self.reason is None
+
+    @property
+    def verdict(self) -> str | None:
+        """The worst verdict of its measurements. An incomplete run never passes."""
+        verdict = worst_verdict(each.verdict for each in self.measurements)
+        return "indeterminate" if verdict == "pass" and not self.complete else verdict
+
+    def __getitem__(self, name: str) -> Measurement:
+        for measurement in self.measurements:
+            if measurement.name == name:
+                return measurement
+        raise KeyError(f"{name!r} is not among {[each.name for each in self.measurements]}")
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in (*RESULTS, "gain_kind", "uncertainty", "findings"):
+            raise AttributeError(f"a Run has no attribute {name!r}")
+        if len(self.measurements) != 1:
+            raise AttributeError(
+                f"this run has {len(self.measurements)} measurements: use run[name].{name}"
+            )
+        return getattr(self.measurements[0], name)
+
+    def __repr__(self) -> str:
+        marks = ", simulated" * self.simulated + ", incomplete" * (not self.complete)
+        return f"<Run {self.title!r}: {[each.name for each in self.measurements]}{marks}>"
+
+
+def worst_verdict(verdicts: Iterable[str | None]) -> str | None:
+    return max(filter(None, verdicts), key=VERDICTS.index, default=None)

@@ -1,0 +1,85 @@
+"""One measurement as the recipe sets it up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import attrs
+
+from nfcore.model.stored import StoredCalibration
+from nfcore.options.reader import declarations
+
+if TYPE_CHECKING:
+    from nfcore.model.correction import Correction
+    from nfcore.model.dut import Bands, Dut
+    from nfcore.model.limits import Limits
+    from nfcore.model.plugin import Plugin
+    from nfcore.model.receiver import Receiver, Switch
+    from nfcore.model.simulation import Simulation
+    from nfcore.model.source import NoiseSource
+    from nfcore.model.uncertainty import UncertaintyModel
+    from nfcore.physics import Array
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Setup:
+    """A `[[measurements]]` entry merged over the top level of its recipe."""
+
+    name: str
+    prompt: str | None
+    same_as: str | None
+    """An earlier measurement that this one should agree with."""
+    frequency_hz: Array
+    source: NoiseSource
+    calibration_source: NoiseSource | None
+    receiver: Receiver
+    switch: Switch | None
+    dut: Dut
+    corrections: tuple[Correction, ...]
+    """In the recipe's order."""
+    uncertainty: UncertaintyModel
+    limits: Limits
+    simulation: Simulation
+    uses: dict[str, str]
+    """The `use` of each plugin, by its recipe key."""
+
+    @cached_property
+    def bands(self) -> Bands:
+        return self.dut.bands(self.frequency_hz)
+
+    @cached_property
+    def needs(self) -> frozenset[str]:
+        """All that the corrections ask of the core; see `Correction.needs`."""
+        return frozenset().union(*(correction.needs for correction in self.corrections))
+
+    @cached_property
+    def stored_calibration(self) -> tuple[str, StoredCalibration] | None:
+        """The earlier run that stands for the calibration step, and the key that names it."""
+        for index, correction in enumerate(self.corrections):
+            for name in declarations(type(correction)):
+                if isinstance(value := getattr(correction, name), StoredCalibration):
+                    return f"corrections.{index}.{name}", value
+        return None
+
+    @property
+    def calibrates(self) -> bool:
+        """Whether the run must take a calibration step for this measurement."""
+        return self.measures_gain and self.stored_calibration is None
+
+    @property
+    def measures_gain(self) -> bool:
+        return "calibration" in self.needs
+
+    def has_correction(self, effect: str) -> bool:
+        """Whether some correction has this `Correction.effect`."""
+        return any(correction.effect == effect for correction in self.corrections)
+
+    def plugins(self) -> Iterator[tuple[str, Plugin]]:
+        """Each plugin in use, with its recipe key."""
+        for key in ("source", "calibration_source", "receiver", "switch", "uncertainty"):
+            if (plugin := getattr(self, key)) is not None:
+                yield key, plugin
+        for index, correction in enumerate(self.corrections):
+            yield f"corrections.{index}", correction

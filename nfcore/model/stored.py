@@ -1,0 +1,60 @@
+"""The calibration step of an earlier run, used in place of a new one."""
+
+from typing import Any
+
+import attrs
+
+from nfcore.errors import InputError
+from nfcore.files.curve import Curve
+from nfcore.model.readings import Readings
+from nfcore.options.reader import OptionReader
+from nfcore.physics import Array
+
+SOURCE_ARRAYS = ("t_hot_k", "t_cold_k", "t_hot_standard_k", "t_cold_standard_k")
+
+
+@attrs.frozen(eq=False)
+class StoredCalibration:
+    """Mean readings and the source's temperatures at the time, against receiver frequency.
+
+    A correction that has an option of this type is given it as its calibration step.
+    """
+
+    name: str
+    unit: str
+    simulated: bool
+    curves: dict[str, Curve]
+
+    @classmethod
+    def parse(cls, raw: Any, reader: OptionReader) -> "StoredCalibration":
+        """The parser for `options.custom`."""
+        from nfcore.files.hdf5 import open_run_file
+
+        file = reader.file(raw)
+        with open_run_file(file.data, file.name) as root:
+            if "calibration" not in root or "source" not in root.group("calibration"):
+                raise InputError(
+                    f"{file.name} holds no finished calibration step. Name a run that made one."
+                )
+            stored, source = (root.group("calibration").group(n) for n in ("readings", "source"))
+            tuned_hz, name = source.array("tuned_hz"), f"the calibration in {file.name}"
+            curves = {
+                key: Curve.through(tuned_hz, source.array(key), name) for key in SOURCE_ARRAYS
+            }
+            arrays: dict[str, Any] = {key: stored.array(key) for key in ("hot", "cold", "scatter")}
+            readings = Readings.join([Readings(frequency_hz=tuned_hz, **arrays)])
+            for key, mean in (("hot", readings.mean_hot), ("cold", readings.mean_cold)):
+                curves[key] = Curve(mean.power, readings.frequency_hz, name)
+                curves[f"{key}_scatter"] = Curve(mean.scatter, readings.frequency_hz, name)
+            unit, simulated = str(stored.attribute("unit")), bool(root.attribute("simulated"))
+        reader.curves.append((reader, curves["hot"]))
+        return cls(file.name, unit, simulated, curves)
+
+    @property
+    def frequency_hz(self) -> Array:
+        grid = self.curves["hot"].frequency_hz
+        assert grid is not None
+        return grid
+
+    def at(self, name: str, tuned_hz: Array) -> Array:
+        return self.curves[name](tuned_hz)

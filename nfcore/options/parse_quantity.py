@@ -1,0 +1,218 @@
+"""Reads a `Quantity` in each form that a recipe may give it: a value, a list, a file, a table."""
+
+import re
+from typing import Any
+
+import attrs
+import numpy as np
+
+from nfcore.errors import InputError, OptionError
+from nfcore.files.curve import Curve
+from nfcore.files.enr import is_enr_file, read_enr
+from nfcore.files.store import InputFile
+from nfcore.files.table import Table
+from nfcore.files.touchstone import is_touchstone, read_touchstone
+from nfcore.options.quantity import LIMIT_IN_STANDARDS, Quantity
+from nfcore.options.reader import TABLE_KEYS, OptionReader, describe, suggest
+from nfcore.options.written import example, is_amount, parse_amount
+from nfcore.physics import Array, db
+
+_SPREADS = ("std", "expanded", "limit")
+_UNCERTAINTY_KEYS = (*_SPREADS, "k", "distribution")
+_VALUE_NAMES = ("value", "enr", "loss", "gain", "temperature", "power", "noise_figure")
+_FILE_NAME = re.compile(r".*(?:\.[A-Za-z]\w*|[/\\].*[/\\].*)", re.DOTALL)
+
+
+def parse_quantity(raw: object, reader: OptionReader, unit: str) -> Quantity:
+    """A value in any form, with any uncertainty that it states."""
+    if not isinstance(raw, dict):
+        return _value(raw, reader, unit)
+    reader.known_keys(raw, ("value", *TABLE_KEYS, *_UNCERTAINTY_KEYS))
+    if ("value" in raw) == ("file" in raw):
+        raise InputError(f'give either value (such as "{example(unit)}") or file.')
+    if "file" in raw:
+        quantity = _from_file({key: raw[key] for key in TABLE_KEYS if key in raw}, reader, unit)
+    elif extra := {key: raw[key] for key in TABLE_KEYS if key in raw}:
+        quantity = _from_file({"file": raw["value"], **extra}, reader, unit)
+    else:
+        quantity = parse_quantity(raw["value"], reader, unit)
+    if not any(key in raw for key in _UNCERTAINTY_KEYS):
+        return quantity
+    if quantity.standard is not None and quantity.written is None:
+        raise InputError("the uncertainty is given twice. Keep either the ± or the other key.")
+    return quantity.with_uncertainty(*_spread(raw, reader, unit))
+
+
+def parse_uncertainty(raw: object, reader: OptionReader, unit: str) -> Quantity:
+    """An uncertainty without a value, as a `Quantity` about zero."""
+    if isinstance(raw, dict):
+        reader.known_keys(raw, _UNCERTAINTY_KEYS)
+    spread = raw if isinstance(raw, dict) else {"expanded": raw}
+    return Quantity.exact(0.0, unit).with_uncertainty(*_spread(spread, reader, unit))
+
+
+def table_frequency(table: Table, spec: dict[str, Any], reader: OptionReader) -> tuple[int, Array]:
+    """The frequency column of a table and its values, as the recipe's `spec` directs."""
+    units, columns = table_spec(spec, "units"), table_spec(spec, "columns")
+    column = one_column(table, columns["frequency"]) if "frequency" in columns else None
+    column = table.frequency_column if column is None else column
+    return column, table.frequency(column, units.get("frequency", reader.frequency_unit))
+
+
+def table_spec(spec: dict[str, Any], key: str) -> dict[str, Any]:
+    """The `units` or `columns` table that goes with a file."""
+    given = spec.get(key, {})
+    allowed = str if key == "units" else str | int
+    if not isinstance(given, dict) or not all(isinstance(v, allowed) for v in given.values()):
+        raise OptionError(key, 'expected a table, as in { frequency = "..." }.')
+    for name in given.keys() - {"frequency", *_VALUE_NAMES}:
+        known = ("frequency", "value")
+        raise OptionError(key, f"unknown key {describe(name)}. {suggest(name, known)}")
+    return given
+
+
+def one_column(table: Table, wanted: object) -> int:
+    if isinstance(wanted, bool) or not isinstance(wanted, str | int):
+        raise InputError(f"a column is a name or a position, not {describe(wanted)}.")
+    found = table.find(wanted)
+    if len(found) > 1:
+        raise InputError(f"{table.name} has several such columns: {table.titles(found)}.")
+    return found[0]
+
+
+def _value(raw: object, reader: OptionReader, unit: str) -> Quantity:
+    if isinstance(raw, list):
+        return _from_list(raw, reader, unit)
+    if isinstance(raw, str) and not is_amount(raw) and _FILE_NAME.fullmatch(raw[:5000]):
+        return _from_file({"file": raw}, reader, unit)
+    value, expanded = _amount(raw, unit)
+    quantity = Quantity.exact(value, unit)
+    return quantity if expanded is None else quantity.with_uncertainty(expanded / 2)
+
+
+def _amount(raw: object, unit: str) -> tuple[float, float | None]:
+    value, expanded = parse_amount(raw, unit)
+    if value is None:
+        raise InputError(f'{describe(raw)} has no value. Write it as in "{example(unit)}".')
+    if expanded is not None and expanded < 0:
+        raise InputError("an uncertainty cannot be negative.")
+    return value, expanded
+
+
+def _pairs(raw: list[Any], reader: OptionReader, unit: str) -> tuple[Array, list[Any]]:
+    if not raw or not all(isinstance(pair, list) and len(pair) == 2 for pair in raw):
+        raise InputError(
+            f'a list holds pairs of frequency and value, as in [["1 GHz", "{example(unit)}"]].'
+        )
+    frequency_hz = np.array([reader.number(pair[0], "Hz") for pair in raw])
+    if (frequency_hz < 0).any():
+        raise InputError("a frequency in the list is negative.")
+    return frequency_hz, [pair[1] for pair in raw]
+
+
+def _from_list(raw: list[Any], reader: OptionReader, unit: str) -> Quantity:
+    frequency_hz, written = _pairs(raw, reader, unit)
+    values, expanded = zip(*(_amount(each, unit) for each in written), strict=True)
+    quantity = Quantity(_curve(reader, frequency_hz, np.array(values), "the list"), unit)
+    if all(each is None for each in expanded):
+        return quantity
+    if None in expanded:
+        raise InputError("some entries of the list have a ± part. Give it to all or to none.")
+    return quantity.with_uncertainty(Curve.through(frequency_hz, np.array(expanded) / 2))
+
+
+def _curve(reader: OptionReader, frequency_hz: Array, values: Array, name: str) -> Curve:
+    curve = Curve.through(frequency_hz, values, name)
+    reader.curves.append((reader, curve))
+    return curve
+
+
+def _from_file(spec: dict[str, Any], reader: OptionReader, unit: str) -> Quantity:
+    file = reader.file(spec["file"])
+    written = {**spec, "file": file.name} if len(spec) > 1 else file.name
+    if is_touchstone(file.name):
+        quantity = _from_touchstone(file, reader, unit)
+    elif unit == "dB" and is_enr_file(file):
+        found = read_enr(file)
+        curve = _curve(reader, found.frequency_hz, found.enr_db, file.name)
+        quantity = Quantity(curve, unit, certificate=found)
+        if found.uncertainty_db is not None and found.uncertainty_db.any():
+            standard = Curve.through(found.frequency_hz, found.uncertainty_db / 2, file.name)
+            quantity = quantity.with_uncertainty(standard)
+    else:
+        quantity = _from_table(spec, reader, unit)
+    return attrs.evolve(quantity, written=written)
+
+
+def _from_touchstone(file: InputFile, reader: OptionReader, unit: str) -> Quantity:
+    network = read_touchstone(file)
+    if unit != "dB" or network.ports != 2:
+        raise InputError(f"{file.name} cannot give this value. Only a loss may be a .s2p file.")
+    s = network.s
+    with np.errstate(divide="ignore", invalid="ignore"):
+        loss_db = db((1 - np.abs(s[:, 1, 1]) ** 2) / np.abs(s[:, 1, 0]) ** 2)
+    return Quantity(_curve(reader, network.frequency_hz, loss_db, file.name), unit, network=network)
+
+
+def _from_table(spec: dict[str, Any], reader: OptionReader, unit: str) -> Quantity:
+    table = reader.table(spec)
+    first, frequency_hz = table_frequency(table, spec, reader)
+    units, columns = table_spec(spec, "units"), table_spec(spec, "columns")
+    others = [column for column in table.numeric if column != first]
+    spreads = [c for c in others if re.search("(^|_)(unc|u$)", table.names[c])]
+    others = [column for column in others if column not in spreads]
+    chosen = next((columns[name] for name in _VALUE_NAMES if name in columns), None)
+    if chosen is not None:
+        others = [one_column(table, chosen)]
+    elif len(others) > 1:
+        option = reader.key.rpartition(".")[2]
+        others = [column for column in others if option in table.names[column].split("_")]
+    if len(others) != 1:
+        raise InputError(
+            f"{table.name} has the columns {table.titles()}, and the one to use is not clear. "
+            f'Write {{ file = "{table.name}", columns = {{ value = 2 }} }}. If its numbers '
+            "hold decimal commas, save it with semicolons between the cells."
+        )
+    stated = next((units[name] for name in _VALUE_NAMES if name in units), None)
+    stated = stated or ("dB" if unit == "dB" else None)
+    values = table.values(others[0], unit, stated)
+    quantity = Quantity(_curve(reader, frequency_hz, values, table.name), unit)
+    if len(spreads) != 1 or unit != "dB":
+        return quantity
+    expanded = table.values(spreads[0], unit, stated)
+    table.require(spreads[0], expanded >= 0, "is a negative uncertainty")
+    return quantity.with_uncertainty(Curve.through(frequency_hz, expanded / 2, table.name))
+
+
+def _spread(raw: dict[str, Any], reader: OptionReader, unit: str) -> tuple[Curve, str]:
+    """The standard uncertainty and the distribution that a table states."""
+    given = [key for key in _SPREADS if key in raw]
+    if len(given) != 1:
+        raise InputError("give one of std, expanded (with k) or limit as the uncertainty.")
+    form = given[0]
+    distribution = raw.get("distribution", "rectangular" if form == "limit" else "normal")
+    known = [*LIMIT_IN_STANDARDS] if form == "limit" else ["normal", *LIMIT_IN_STANDARDS]
+    if distribution not in known:
+        raise OptionError(
+            "distribution",
+            f"{describe(distribution)} is not a distribution for {form}. "
+            f"{suggest(distribution, known)}",
+        )
+    k = raw.get("k", 2)
+    if "k" in raw and (form != "expanded" or type(k) not in (int, float) or not 0.1 < k < 100):
+        raise OptionError("k", "k is a positive number, such as 2, and goes with expanded.")
+    divisor = {"std": 1, "expanded": k}.get(form) or LIMIT_IN_STANDARDS[distribution]
+    if not isinstance(raw[form], list):
+        return Curve.flat(_size(raw[form], unit) / divisor), distribution
+    frequency_hz, written = _pairs(raw[form], reader, unit)
+    sizes = np.array([_size(each, unit) for each in written])
+    return _curve(reader, frequency_hz, sizes / divisor, "its uncertainty"), distribution
+
+
+def _size(raw: object, unit: str) -> float:
+    sizes = [size for size in parse_amount(raw, unit, difference=True) if size is not None]
+    if len(sizes) != 1:
+        raise InputError(f'an uncertainty is one amount, as in "± {example(unit)}".')
+    if sizes[0] < 0:
+        raise InputError("an uncertainty cannot be negative.")
+    return sizes[0]

@@ -1,0 +1,66 @@
+"""A run as JSON."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from nfcore.model.result import RESULTS, UNCERTAIN, Measurement, Run
+
+
+def run_document(run: Run) -> dict[str, Any]:
+    """The JSON document of a run, with its arrays still in numpy."""
+    return {
+        "format": 1,
+        "title": run.title,
+        "created": run.created,
+        "simulated": run.simulated,
+        "complete": run.complete,
+        "reason": run.reason,
+        "verdict": run.verdict,
+        "measurements": [_measurement(each) for each in run.measurements],
+    }
+
+
+def encode(value: Any) -> Iterator[str]:
+    """JSON in pieces, so that a long sweep is never in memory twice. NaN and infinity are null."""
+    if isinstance(value, dict):
+        yield "{"
+        for index, (key, each) in enumerate(value.items()):
+            yield f"{', ' if index else ''}{json.dumps(str(key))}: "
+            yield from encode(each)
+        yield "}"
+    elif isinstance(value, list | tuple):
+        yield "["
+        for index, each in enumerate(value):
+            yield ", " if index else ""
+            yield from encode(each)
+        yield "]"
+    elif isinstance(value, np.ndarray | np.number | float):
+        numbers = (
+            np.where(np.isfinite(value), value, np.nan)
+            if np.asarray(value).dtype.kind == "f"
+            else value
+        )
+        yield json.dumps(np.asarray(numbers).tolist()).replace("NaN", "null")
+    else:
+        yield json.dumps(value)
+
+
+def _measurement(result: Measurement) -> dict[str, Any]:
+    intervals = {name: getattr(result.uncertainty, name) for name in UNCERTAIN}
+    converter = {name: getattr(result, name) for name in ("lo_hz", "if_hz", "sideband")}
+    return {
+        "name": result.name,
+        "verdict": result.verdict,
+        "gain_kind": result.gain_kind,
+        **{name: getattr(result, name) for name in RESULTS},
+        **(converter if result.sideband else {}),
+        "meter_db": result.meter_db,
+        "corrections": [effect._asdict() for effect in result.corrections],
+        "uncertainty": {"model": result.uncertainty.model}
+        | {name: each and attrs.asdict(each, recurse=False) for name, each in intervals.items()},
+        "findings": [attrs.asdict(finding, recurse=False) for finding in result.findings],
+    }

@@ -1,0 +1,45 @@
+"""Numbers rounded to their uncertainty."""
+
+import math
+
+import numpy as np
+
+from nfcore.model.result import Measurement
+from nfcore.physics import Array
+
+NO_ANSWER = "no answer"
+_MOST_DECIMALS = {"noise_figure_db": 3, "gain_db": 3, "noise_temperature_k": 2}
+
+
+def with_uncertainty(result: Measurement, name: str, index: int) -> str:
+    """One point of a result with its 95 % interval, to two digits of that: `0.41 ± 0.12`."""
+    value, interval = getattr(result, name)[index], getattr(result.uncertainty, name)
+    if np.isnan(value):
+        return NO_ANSWER
+    up, down = interval.high[index] - value, value - interval.low[index]
+    half = float(np.fmax(up, down))
+    decimals = _MOST_DECIMALS[name]
+    if half > 0:
+        decimals = min(decimals, 1 - math.floor(math.log10(float(f"{half:.1e}"))))
+
+    def shown(number: float) -> str:
+        return "?" if np.isnan(number) else f"{round(number, decimals) + 0.0:.{max(decimals, 0)}f}"
+
+    if up == down == 0:
+        return shown(value)
+    if abs(up - down) <= 0.25 * half:
+        return f"{shown(value)} ± {shown((up + down) / 2)}"
+    return f"{shown(value)} +{shown(up)} -{shown(down)}"
+
+
+def largest_lines(result: Measurement, most: int) -> list[tuple[str, float]]:
+    """The largest lines of the noise figure's budget, each at its median over the sweep."""
+    budget = result.uncertainty.noise_figure_db.budget
+    lines = [(key, median(line)) for key, line in budget.items()]
+    return sorted((line for line in lines if line[1] >= 5e-4), key=lambda line: -line[1])[:most]
+
+
+def median(values: Array) -> float:
+    """The median of the points that have an answer; NaN if none has."""
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else math.nan

@@ -1,0 +1,142 @@
+"""A run at a glance, on a terminal. Users' text is never taken as markup."""
+
+import shutil
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from nfcore.files.text import printable
+from nfcore.model.result import VERDICTS, Measurement, Run
+from nfcore.physics import Array, format_frequency
+from nfcore.present.rounding import largest_lines, median, with_uncertainty
+
+_LONG_SWEEP = 21
+_SUMMARY_ROWS = 11
+_STYLES = {"pass": "bold green", "indeterminate": "bold yellow", "fail": "bold red"}
+_STYLES |= {"warning": "yellow", "info": "cyan"}
+
+
+def terminal(*, stderr: bool = False) -> Console:
+    """A console that prints text as it is."""
+    width = shutil.get_terminal_size((100, 24)).columns
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def plain_table(*titles: str) -> Table:
+    """An empty table in nfcore's style, its columns flush right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for title in titles:
+        table.add_column(Text(printable(title)), justify="right", overflow="fold")
+    return table
+
+
+def say(console: Console, label: str, text: str, style: str = "bold") -> None:
+    """One paragraph that starts with a label."""
+    paragraph = Text.assemble((printable(label), _STYLES.get(style, style)), printable(text))
+    console.print(paragraph, soft_wrap=not console.is_terminal)
+
+
+def show_run(run: Run, console: Console, *, every_point: bool = False) -> None:
+    marks = Text("  SIMULATED" if run.simulated else "", "bold magenta")
+    console.print(Text.assemble((printable(run.title), "bold"), marks))
+    if not run.complete:
+        say(console, "INCOMPLETE: ", str(run.reason), "fail")
+    for result in run.measurements:
+        console.print()
+        if len(run.readings) > 1 or result.name != "dut":
+            say(console, result.name, "", "bold underline")
+        show_measurement(result, console, every_point=every_point)
+    if run.verdict and len(run.measurements) > 1:
+        console.print()
+        say(console, f"Whole run: {run.verdict.upper()}", "", run.verdict)
+
+
+def show_measurement(result: Measurement, console: Console, *, every_point: bool = False) -> None:
+    count = len(result.frequency_hz)
+    rows = np.arange(count) if every_point or count <= _LONG_SWEEP else _summary_rows(result)
+    console.print(_table(result, rows))
+    notes = [f"± is the 95 % interval ({result.uncertainty.model})."]
+    if result.sideband:
+        notes.append(f"Figures are {result.sideband}.")
+    if len(rows) < count:
+        notes.append(f"{len(rows)} of {count:,} points; nfcore show --all lists them.")
+    say(console, "", " ".join(notes))
+    console.print()
+    if len(rows) < count and np.isfinite(result.noise_figure_db).any():
+        say(console, "Noise figure: ", _extremes(result))
+    typical = " (medians)" if count > 1 else ""
+    if result.corrections and np.isfinite(result.meter_db).any():
+        steps = (f"{each.use} {median(each.effect_db):+.3f}" for each in result.corrections)
+        text = f"a plain meter reads {median(result.meter_db):.3f} dB; {', '.join(steps)}"
+        say(console, f"Corrections{typical}: ", text)
+    if lines := largest_lines(result, 4):
+        text = ", ".join(f"{key} {size:.3f}" for key, size in lines)
+        say(console, "Largest standard uncertainties, dB: ", text)
+    for finding in result.findings:
+        label = f"{finding.severity} {finding.code}: "
+        console.print()
+        say(console, label, finding.message, finding.severity)
+    if result.verdict:
+        console.print()
+        say(console, result.verdict.upper(), _verdict_detail(result), result.verdict)
+
+
+def _summary_rows(result: Measurement) -> Array:
+    return np.linspace(0, len(result.frequency_hz) - 1, _SUMMARY_ROWS).round().astype(int)
+
+
+def _table(result: Measurement, rows: Array) -> Table:
+    columns: dict[str, list[str]] = {}
+    bands = {"RF": result.frequency_hz, "LO": result.lo_hz, "IF": result.if_hz}
+    for title, hertz in bands.items() if result.sideband else [("Frequency", result.frequency_hz)]:
+        if hertz is not None:
+            columns[f"{title}\nMHz"] = _megahertz(hertz[rows])
+    names = {"Noise figure\ndB": "noise_figure_db", "Temperature\nK": "noise_temperature_k"}
+    if result.gain_kind:
+        names[f"{result.gain_kind.capitalize()} gain\ndB"] = "gain_db"
+    for title, name in names.items():
+        columns[title] = [with_uncertainty(result, name, row) for row in rows]
+    columns["Y\ndB"] = [f"{y:.2f}" for y in result.y_factor_db[rows]]
+    if result.point_verdicts is not None:
+        columns["Limits"] = [VERDICTS[each] for each in result.point_verdicts[rows]]
+    table = plain_table(*columns)
+    for cells in zip(*columns.values(), strict=True):
+        table.add_row(*(Text(cell, _STYLES.get(cell, "")) for cell in cells))
+    return table
+
+
+def _megahertz(hertz: Array) -> list[str]:
+    """In as few decimals as tell the frequencies apart, and three at most where that does."""
+    megahertz = hertz / 1e6
+    for decimals in range(10):
+        rounded = megahertz.round(decimals)
+        exact = np.allclose(rounded, megahertz, rtol=1e-12, atol=0)
+        if exact or (decimals >= 3 and len(set(rounded)) == len(set(megahertz)) and rounded.all()):
+            break
+    return [f"{each:.{decimals}f}" for each in megahertz]
+
+
+def _extremes(result: Measurement) -> str:
+    figure = result.noise_figure_db
+    lowest, highest = (
+        f"{with_uncertainty(result, 'noise_figure_db', at)} dB at "
+        f"{format_frequency(result.frequency_hz[at])}"
+        for at in (int(np.nanargmin(figure)), int(np.nanargmax(figure)))
+    )
+    return f"lowest {lowest}; highest {highest}"
+
+
+def _verdict_detail(result: Measurement) -> str:
+    if result.verdict == "pass" or result.point_verdicts is None:
+        return ""
+    worst = result.frequency_hz[result.point_verdicts == result.point_verdicts.max()]
+    why = (
+        "outside a limit"
+        if result.verdict == "fail"
+        else "in a guard band or without a valid answer"
+    )
+    total = len(result.frequency_hz)
+    return f": {len(worst)} of {total} points {why}, first at {format_frequency(worst[0])}."

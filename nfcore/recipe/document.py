@@ -1,0 +1,190 @@
+"""A recipe as plain tables: its TOML, the files that it `extends`, and `--set`."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from nfcore.errors import InputError
+from nfcore.files.store import FileStore, Text, locate, read_bytes
+from nfcore.files.text import decode, excerpt
+from nfcore.options.reader import Origin, Section, describe
+
+MAX_RECIPE_BYTES = 1_000_000
+MAX_EXTENDS = 16
+_MAX_NESTING = 20
+_RIVALS = (
+    ({"vswr"}, {"return_loss"}, {"rho"}),
+    ({"std"}, {"expanded", "k"}, {"limit"}),
+    ({"frequencies"}, {"start", "stop", "points"}),
+    ({"lo"}, {"intermediate"}),
+    ({"touchstone"}, {"input_match", "output_match"}),
+    ({"match", "match_change"}, {"match_on", "match_off"}),
+)
+"""Ways to say one thing. Where a later file uses one of them, the earlier file's goes."""
+
+
+def read_document(path: Path, files: FileStore) -> tuple[Section, bytes]:
+    """The recipe at `path` merged over all that it extends, and that file's own bytes."""
+    path = locate(str(path), Path())
+    written = read_bytes(path, MAX_RECIPE_BYTES, "recipe")
+    chain, document = [path], _parse_file(path, written)
+    while "extends" in document:
+        where, name = document.origins["extends"], document.pop("extends")
+        try:
+            if not isinstance(name, str):
+                raise InputError(f"expected a file name in quotes, not {describe(name)}.")
+            path = locate(name, path.parent)
+            if any(path.samefile(earlier) for earlier in chain):
+                cycle = " -> ".join(each.name for each in (*chain, path))
+                raise InputError(f"these files extend each other in a cycle: {cycle}. Break it.")
+            if len(chain) > MAX_EXTENDS:
+                raise InputError(f"past the limit of {MAX_EXTENDS} levels. Merge some of them.")
+            data = read_bytes(path, MAX_RECIPE_BYTES, "recipe")
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        chain.append(path)
+        files.keep(path, data)
+        document = merge(_parse_file(path, data), document)
+    return document, written
+
+
+def parse_document(text: str, name: str, folder: Path | None) -> Section:
+    """TOML `text` from the file `name`, whose paths are relative to `folder`."""
+    try:
+        raw = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not valid TOML: {error}.{_hint(text, str(error))}") from None
+    document: Section = _adopt(raw, Origin(name), folder)
+    version = document.get("recipe", 1)
+    if type(version) is not int or version != 1:
+        raise InputError(
+            f"{name}: recipe: this nfcore reads recipe format 1, not {describe(version)}. "
+            "Write recipe = 1, or upgrade nfcore for a newer format."
+        )
+    return document
+
+
+def merge(base: Section, over: Section) -> Section:
+    """`over` on top of `base`: tables merge, all else is replaced. Neither is changed."""
+    merged = _without_rivals(base, over)
+    for key, value in over.items():
+        below = merged.get(key)
+        both = isinstance(below, Section) and isinstance(value, Section)
+        merged[key] = merge(below, value) if both else value  # type: ignore[arg-type]
+        merged.origins[key] = over.origins[key]
+    return merged
+
+
+def apply_settings(document: Section, settings: Iterable[str]) -> Section:
+    """`document` with each `KEY=VALUE` set. A path among them is relative to the working folder."""
+    faults = []
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        origin, names = Origin("--set", excerpt(key)), key.split(".")
+        try:
+            if not equals or not all(names) or len(names) > _MAX_NESTING:
+                raise InputError('write KEY=VALUE, as in --set source.temperature="300 K".')
+            if key == "extends":
+                raise InputError("this can only be given in a recipe file.")
+            document = _set(document, names, _adopt(_toml_value(text), origin, Path()), origin)
+        except InputError as error:
+            faults.append(f"{origin}: {error}")
+    if faults:
+        raise InputError(*faults)
+    return document
+
+
+def flatten(value: Any) -> Any:
+    """Plain values again, with each file under the name that the run keeps it by."""
+    if isinstance(value, dict):
+        return {key: flatten(each) for key, each in value.items() if each is not None}
+    if isinstance(value, list | tuple):
+        return [flatten(each) for each in value]
+    if isinstance(value, Text):
+        return value.stored_as or str(value)
+    return value
+
+
+def _parse_file(path: Path, data: bytes) -> Section:
+    return parse_document(decode(data, str(path)), str(path), path.parent)
+
+
+def _hint(text: str, complaint: str) -> str:
+    place = re.search(r"line ([0-9]+)", complaint)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    if re.search("[\u201c\u201d\u201e\u2018\u2019]", line):
+        return ' Use straight quotes ("), not typographic ones.'
+    if re.search("[\xa0\u200b]", line):
+        return " The line holds a non-breaking or invisible space; type it again."
+    if "\\" in line:
+        return " Write a Windows path with / or in 'single quotes'."
+    if re.search(r"=\s*[-+]?[0-9.,]+\s*[^\s0-9#,}]", line):
+        return ' Put a value with a unit in quotes, as in "432 MHz".'
+    return f" The line reads: {excerpt(line.strip())}" if line.strip() else ""
+
+
+def _adopt(value: Any, origin: Origin, folder: Path | None, depth: int = 0) -> Any:
+    if depth > _MAX_NESTING:
+        raise InputError(f"{origin.file} nests tables or lists over {_MAX_NESTING} deep.")
+    if isinstance(value, dict):
+        section = Section()
+        for key, each in value.items():
+            section.origins[key] = origin.child(key)
+            section[key] = _adopt(each, section.origins[key], folder, depth + 1)
+        return section
+    if isinstance(value, list):
+        return [_adopt(each, origin.child(at), folder, depth + 1) for at, each in enumerate(value)]
+    if isinstance(value, str):
+        return Text.within(value.encode(errors="replace").decode().replace("\0", "\ufffd"), folder)
+    return value
+
+
+def _toml_value(text: str) -> Any:
+    try:
+        parsed = tomllib.loads(f"value = {text}")
+    except (ValueError, RecursionError):
+        return text
+    return parsed["value"] if len(parsed) == 1 else text
+
+
+def _without_rivals(base: Section, later: Iterable[str]) -> Section:
+    keys, dropped = set(later), set[str]()
+    for ways in _RIVALS:
+        if any(way & keys for way in ways):
+            dropped.update(*(way for way in ways if not way & keys))
+    kept = Section()
+    kept.update((key, value) for key, value in base.items() if key not in dropped)
+    kept.origins.update((key, base.origins[key]) for key in kept)
+    return kept
+
+
+def _set(parent: Any, names: list[str], value: Any, origin: Origin) -> Any:
+    if not names:
+        return value
+    name, rest = names[0], names[1:]
+    is_index = bool(re.fullmatch("[0-9]{1,6}", name))
+    if isinstance(parent, list) or (parent is None and is_index):
+        entries = list(parent or [])
+        if not is_index or int(name) > len(entries):
+            raise InputError(
+                f'"{excerpt(name)}" is no entry of this list, which has {len(entries)}, '
+                "counted from 0."
+            )
+        below = entries[int(name)] if int(name) < len(entries) else None
+        entries[int(name) : int(name) + 1] = [_set(below, rest, value, origin)]
+        return entries
+    if isinstance(parent, str) and name in ("std", "expanded", "limit"):
+        parent = _set(None, ["value"], parent, origin)
+    if not isinstance(parent, Section | None):
+        raise InputError(f'{describe(parent)} is not a table, so it has no key "{excerpt(name)}".')
+    section = _without_rivals(parent or Section(), [name])
+    if not rest or name not in section:
+        section.origins[name] = origin if not rest else Origin(origin.file, _prefix(origin, rest))
+    section[name] = _set(section.get(name), rest, value, origin)
+    return section
+
+
+def _prefix(origin: Origin, rest: list[str]) -> str:
+    return origin.key.removesuffix("." + ".".join(rest))

@@ -1,0 +1,1 @@
+"""From readings to a result: a pure function of the readings and the recipe."""

@@ -1,0 +1,121 @@
+"""The measurement function and its uncertain inputs, as an uncertainty model gets them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nfcore.errors import InputError
+from nfcore.model.diode import DiodeSource
+from nfcore.model.state import Stage
+from nfcore.model.uncertainty import Input, Outcome
+from nfcore.options.quantity import Quantity
+from nfcore.physics import Array
+from nfcore.reduce.function import MeasurementFunction, parts_of
+from nfcore.reduce.perturb import Path, Uncertain, find_uncertain, perturb
+from nfcore.reduce.terms import Term, Terms
+
+_RECEIVER_TERMS = (("noise_figure_uncertainty",), ("gain_uncertainty",))
+
+
+class _Option(NamedTuple):
+    """An uncertain option in some of the parts. A match has a real and an imaginary error."""
+
+    parts: tuple[str, ...]
+    path: Path
+    direction: complex = 1
+
+
+class MeasurementProblem:
+    """Implements `Problem`."""
+
+    def __init__(
+        self,
+        function: MeasurementFunction,
+        scatter: dict[str, Array],
+        progress: Callable[[float, float], None],
+    ) -> None:
+        self.setup, self._function, self.progress = function.setup, function, progress
+        self.state, self.system_k = function()
+        self.inputs: list[Input] = []
+        self._targets: list[_Option | Term] = []
+        self._parts = parts_of(self.setup)
+        self._split_source = (
+            self.setup.dut.converts
+            and self.setup.measures_gain
+            and self.setup.calibration_source is None
+        )
+        for key, part in self._parts.items():
+            for found in find_uncertain(part):
+                if key != "receiver" or found.path not in _RECEIVER_TERMS:
+                    self._add_option(key, found)
+        if self._split_source:
+            self._parts["calibration_source"] = self.setup.source
+        terms = Terms(self.setup, self.state, scatter)
+        for term in terms.found:
+            self.inputs.append(Input(term.key, term.distribution))
+            self._targets.append(term)
+        stated = any(each.key.startswith("source.") for each in self.inputs)
+        if not (stated or isinstance(self.setup.source, DiodeSource)):
+            terms.left_out.insert(0, "source")
+        self.left_out = tuple(dict.fromkeys(terms.left_out))
+
+    def function(self, points: slice) -> Callable[[Mapping[int, Array]], Outcome]:
+        function = self._function.at(points)
+
+        def evaluate(deviates: Mapping[int, Array]) -> Outcome:
+            parts, factors = dict(self._parts), dict[str, Array]()
+            for index, deviate in deviates.items():
+                target = self._targets[index]
+                if isinstance(target, Term):
+                    factor = 1 + _compact(target.size[points]) * deviate
+                    for place in target.places:
+                        factors[place] = factors[place] * factor if place in factors else factor
+                else:
+                    error = deviate if target.direction == 1 else deviate * target.direction
+                    for key in target.parts:
+                        parts[key] = perturb(parts[key], target.path, error)
+            state = function(parts, factors).state
+            return Outcome(state.temperature_k, state.gain)
+
+        return evaluate
+
+    def _add_option(self, key: str, found: Uncertain) -> None:
+        name, value = ".".join(map(str, (key, *found.path))), found.value
+        groups: list[tuple[str, ...]] = [(key,)]
+        if key == "source" and self._split_source:
+            # An ENR at the input and one at the output frequency are two calibration points.
+            apart = isinstance(value, Quantity) and value.unit == "dB"
+            groups = [(key,), ("calibration_source",)] if apart else [(key, "calibration_source")]
+        for parts in groups:
+            if isinstance(value, Quantity):
+                standard = self._standard(self._parts[key], parts[0], value)
+                self.inputs.append(Input(name, value.distribution, value.unit, standard))
+                self._targets.append(_Option(parts, found.path))
+            else:
+                self.inputs += [Input(name), Input(name)]
+                self._targets += [_Option(parts, found.path, way) for way in (1, 1j)]
+
+    def _standard(self, part: Any, key: str, value: Quantity) -> Array | None:
+        bands = self.setup.bands
+        at_output = key in ("calibration_source", "receiver")
+        at_output |= getattr(part, "stage", None) == Stage.OUTPUT
+        try:
+            return value.standard_at(bands.output_hz if at_output else bands.signal_hz)
+        except InputError:  # A converter's option that is used at its other frequency.
+            return None
+
+
+def _compact(values: Array) -> Array:
+    """One value for all frequencies where they share it: a batch then costs far less."""
+    return values[:1] if values.strides == (0,) else values
+
+
+def source_standard(source: Any, frequency_hz: Array) -> tuple[Array, Array]:
+    """The standard uncertainty of a source's hot and of its cold temperature, in kelvin."""
+    nominal = np.array(np.broadcast_arrays(*source.temperatures(frequency_hz), frequency_hz)[:2])
+    squares = np.zeros_like(nominal)
+    for found in find_uncertain(source):
+        moved = perturb(source, found.path, np.ones(1)).temperatures(frequency_hz)
+        squares += (np.array(np.broadcast_arrays(*moved, frequency_hz)[:2]) - nominal) ** 2
+    return np.sqrt(squares[0]), np.sqrt(squares[1])

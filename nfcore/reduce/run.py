@@ -1,0 +1,49 @@
+"""Reduces a whole run: whatever readings it has, to results."""
+
+from collections.abc import Callable, Collection
+from datetime import datetime
+from functools import partial
+
+import attrs
+import numpy as np
+
+from nfcore.model.result import Run
+from nfcore.model.setup import Setup
+from nfcore.model.stored import SOURCE_ARRAYS
+from nfcore.physics import Array
+from nfcore.reduce.function import MeasurementFunction, Powers
+from nfcore.reduce.measurement import Reducer
+from nfcore.reduce.problem import source_standard
+from nfcore.registry import Registry
+
+
+def reduce_run(
+    run: Run,
+    setups: Collection[Setup],
+    registry: Registry,
+    progress: Callable[[str, float, float], None] = lambda task, done, total: None,
+) -> Run:
+    """`run` with a result for each of `setups`, made from its readings alone."""
+    reducer = Reducer(registry, run.calibration, datetime.fromisoformat(run.created).date())
+    results = []
+    for setup in setups:
+        reducer = attrs.evolve(reducer, progress=partial(progress, f"uncertainty of {setup.name}"))
+        results.append(reducer.reduce(setup, run.readings[setup.name]))
+    return attrs.evolve(run, measurements=tuple(results))
+
+
+def describe_calibration(setup: Setup, frequency_hz: Array) -> dict[str, Array]:
+    """The source of a calibration step, so that a later run can use that step."""
+    source = setup.calibration_source or setup.source
+    tuned_hz = setup.dut.bands(frequency_hz).output_hz
+    values = (*source.temperatures(tuned_hz), *source_standard(source, tuned_hz))
+    arrays = (np.broadcast_to(each, tuned_hz.shape) for each in values)
+    return {"tuned_hz": tuned_hz} | dict(zip(SOURCE_ARRAYS, arrays, strict=True))
+
+
+def rehearse(setup: Setup) -> None:
+    """Run the measurement function on made-up readings, to meet any fault before measuring."""
+    cold = np.ones(setup.frequency_hz.shape)
+    calibration = (2 * cold, cold) if setup.measures_gain else (None, None)
+    powers = Powers(2 * cold, cold, *calibration)
+    MeasurementFunction(setup, setup.frequency_hz, setup.bands, powers, "W")()

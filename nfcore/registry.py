@@ -1,0 +1,241 @@
+"""Finds the installed plugins, one at a time, so that a broken one harms no other."""
+
+import copy
+import importlib.util
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pluggy
+
+from nfcore import hookspecs
+from nfcore.errors import BenchError, InputError, NfcoreError
+from nfcore.model.correction import Correction
+from nfcore.model.evidence import Check, Exporter
+from nfcore.model.receiver import Emulator, Receiver, Switch
+from nfcore.model.source import NoiseSource
+from nfcore.model.state import Stage
+from nfcore.model.uncertainty import UncertaintyModel
+from nfcore.options.reader import describe, suggest
+
+KINDS: dict[str, tuple[str, type]] = {
+    "source": ("nfcore_noise_sources", NoiseSource),
+    "receiver": ("nfcore_receivers", Receiver),
+    "correction": ("nfcore_corrections", Correction),
+    "uncertainty": ("nfcore_uncertainty_models", UncertaintyModel),
+    "switch": ("nfcore_switches", Switch),
+    "check": ("nfcore_checks", Check),
+    "exporter": ("nfcore_exporters", Exporter),
+    "emulator": ("nfcore_emulators", Emulator),
+}
+"""Each kind of plugin, with its hook and its base class."""
+
+
+class PluginWarning(UserWarning):
+    """A plugin failed, and the work goes on without it."""
+
+
+class Provider(NamedTuple):
+    """Where plugins came from: a distribution, or a file given with `--plugin`."""
+
+    distribution: str
+    version: str
+    module: str
+
+    def __str__(self) -> str:
+        return f"{self.distribution} {self.version}".strip()
+
+
+class Offer(NamedTuple):
+    kind: str
+    name: str
+    cls: type
+    provider: Provider
+
+    @property
+    def summary(self) -> str:
+        return (self.cls.__doc__ or "").strip().partition("\n")[0]
+
+
+class Failure(NamedTuple):
+    provider: Provider
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.provider} ({self.provider.module}) failed to load: {self.reason}"
+
+
+class Registry:
+    """The installed plugins, and those in `files`."""
+
+    def __init__(self, files: Iterable[Path | str] = ()) -> None:
+        self.offers: list[Offer] = []
+        self.failures: list[Failure] = []
+        self._observers: list[tuple[Provider, pluggy.PluginManager]] = []
+        for provider, entry_point in _entry_points():
+            self._add(provider, entry_point.load)
+        for file in map(Path, files):
+            before = len(self.failures)
+            self._add(Provider(file.name, "", str(file)), lambda file=file: _import_file(file))  # type: ignore[misc]
+            if len(self.failures) > before:
+                raise InputError(f"--plugin {file}: {self.failures[-1].reason}")
+
+    def of_kind(self, kind: str) -> list[Offer]:
+        return sorted((o for o in self.offers if o.kind == kind), key=lambda offer: offer.name)
+
+    def find(self, kind: str, name: object) -> Offer:
+        """The one plugin of this kind and name."""
+        found = [offer for offer in self.offers if (offer.kind, offer.name) == (kind, name)]
+        if len(found) > 1:
+            raise InputError(_offered_twice(found))
+        if not found:
+            known = [offer.name for offer in self.of_kind(kind)]
+            broken = "".join(f" It may be one of these: {failure}." for failure in self.failures)
+            raise InputError(
+                f"no {kind} plugin is named {describe(name)}. {suggest(name, known)}{broken}"
+            )
+        return found[0]
+
+    def clashes(self) -> list[str]:
+        """A message for each name that is offered more than once."""
+        by_name: dict[tuple[str, str], list[Offer]] = {}
+        for offer in self.offers:
+            by_name.setdefault((offer.kind, offer.name), []).append(offer)
+        return [_offered_twice(same) for same in by_name.values() if len(same) > 1]
+
+    def warn_of_failures(self) -> None:
+        for failure in self.failures:
+            warnings.warn(f"{failure}. Going on without it.", PluginWarning, stacklevel=2)
+
+    def offer_of(self, plugin: object) -> Offer | None:
+        return next((o for o in self.offers if o.cls is type(plugin) or o.cls is plugin), None)
+
+    @contextmanager
+    def blame(self, plugin: object, error: type[NfcoreError] = BenchError) -> Iterator[None]:
+        """Turn an unexpected exception into an `error` that names the plugin at fault.
+
+        Where the core was calling several, the traceback tells whose code raised.
+        """
+        try:
+            yield
+        except (NfcoreError, MemoryError):
+            raise
+        except (Exception, SystemExit) as cause:
+            offer = self._offer_in_traceback(cause) or self.offer_of(plugin)
+            if offer is None:
+                raise
+            raise error(
+                f'the {offer.kind} plugin "{offer.name}" from {offer.provider} failed: '
+                f"{type(cause).__name__}: {cause}. Tell its author; --debug shows where."
+            ) from cause
+
+    def observe(self, event: str, **details: Any) -> None:
+        for provider, manager in self._observers:
+            try:
+                manager.hook.nfcore_observe(event=event, details=copy.deepcopy(details))
+            except (Exception, SystemExit) as error:
+                message = f"the observer from {provider} failed: {type(error).__name__}: {error}"
+                warnings.warn(message, PluginWarning, stacklevel=2)
+
+    def _offer_in_traceback(self, cause: BaseException) -> Offer | None:
+        found, trace = None, cause.__traceback__
+        while trace:
+            found = self.offer_of(trace.tb_frame.f_locals.get("self")) or found
+            trace = trace.tb_next
+        return found
+
+    def _add(self, provider: Provider, load: Callable[[], object]) -> None:
+        # A manager of its own for each: pluggy leaves a plugin half registered when it fails.
+        manager = pluggy.PluginManager("nfcore")
+        manager.add_hookspecs(hookspecs)
+        try:
+            module = load()
+            _check_module(module)
+            manager.register(module)
+            manager.check_pending()
+            offers = [
+                _offer(kind, name, cls, provider)
+                for kind, (hook, _) in KINDS.items()
+                for offered in getattr(manager.hook, hook)()
+                for name, cls in _as_mapping(offered, hook).items()
+            ]
+        except (Exception, SystemExit) as error:
+            reason = (
+                str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            )
+            self.failures.append(Failure(provider, reason.rstrip(".")))
+            return
+        self.offers += offers
+        if manager.hook.nfcore_observe.get_hookimpls():
+            self._observers.append((provider, manager))
+
+
+def _entry_points() -> list[tuple[Provider, metadata.EntryPoint]]:
+    return _entry_points_on(tuple(sys.path))
+
+
+@cache
+def _entry_points_on(search_path: tuple[str, ...]) -> list[tuple[Provider, metadata.EntryPoint]]:
+    """Scanning for entry points is slow, so it is done once for each `sys.path`."""
+    found, known = [], {}
+    for point in metadata.entry_points(group="nfcore"):
+        if id(point.dist) not in known:
+            about = point.dist.metadata if point.dist else {"Name": "?", "Version": ""}
+            known[id(point.dist)] = point.dist, about["Name"], about["Version"]
+        found.append((Provider(*known[id(point.dist)][1:], point.value), point))
+    return sorted(found, key=lambda pair: pair[0])
+
+
+def _import_file(path: Path) -> object:
+    spec = importlib.util.spec_from_file_location(f"nfcore_plugin_file_{path.stem}", path)
+    if not path.is_file() or spec is None or spec.loader is None:
+        raise InputError("there is no such Python file.")
+    module = importlib.util.module_from_spec(spec)
+    sys.modules[spec.name] = module
+    spec.loader.exec_module(module)
+    return module
+
+
+def _check_module(module: object) -> None:
+    version = getattr(module, "NFCORE_API", hookspecs.API_VERSION)
+    if type(version) is not int or not 1 <= version <= hookspecs.API_VERSION:
+        raise InputError(
+            f"it declares NFCORE_API = {version!r}, and this nfcore has version "
+            f"{hookspecs.API_VERSION}. Upgrade nfcore."
+        )
+    hooks = [name for name in vars(hookspecs) if name.startswith("nfcore_")]
+    for name in dir(module):
+        member = getattr(module, name, None)
+        if hasattr(member, "nfcore_impl"):
+            if (hook := member.nfcore_impl.get("specname") or name) not in hooks:  # type: ignore[union-attr]
+                raise InputError(f'nfcore has no hook "{hook}". {suggest(hook, hooks)}')
+        elif name in hooks and callable(member):
+            raise InputError(f"{name} lacks its @nfcore.hookimpl decorator.")
+
+
+def _as_mapping(offered: object, hook: str) -> Mapping[Any, Any]:
+    if not isinstance(offered, Mapping):
+        raise InputError(f"{hook} must return a mapping from names to classes.")
+    return offered
+
+
+def _offer(kind: str, name: object, cls: object, provider: Provider) -> Offer:
+    base = KINDS[kind][1]
+    if not (isinstance(name, str) and isinstance(cls, type) and issubclass(cls, base)):
+        raise InputError(f"the {kind} {name!r} is not a subclass of nfcore.{base.__name__}.")
+    if kind == "correction" and not isinstance(getattr(cls, "stage", None), Stage):
+        raise InputError(f"the correction {name!r} has no stage. Set one from nfcore.Stage.")
+    return Offer(kind, name, cls, provider)
+
+
+def _offered_twice(offers: list[Offer]) -> str:
+    providers = " and ".join(f"{offer.provider} ({offer.provider.module})" for offer in offers)
+    return (
+        f'the {offers[0].kind} name "{offers[0].name}" is offered by {providers}. '
+        "Uninstall or rename one of them."
+    )

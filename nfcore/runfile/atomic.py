@@ -1,0 +1,46 @@
+"""Puts a file in place whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from nfcore.errors import InputError
+
+
+def claim_output(path: Path, *, force: bool, protected: Iterable[Path] = ()) -> None:
+    """Find out now, before any work, whether `path` may and can be written."""
+    try:
+        if path.exists():
+            if not path.is_file():
+                raise InputError(f"{path} is a folder or a device. Give a file name with -o.")
+            if any(path.samefile(other) for other in protected):
+                raise InputError(f"{path} is one of the inputs. Write to another name.")
+            if not force:
+                raise InputError(f"{path} exists. Choose another name, or add --force.")
+        probe = _beside(path)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"{path} cannot be written: {reason}. Check the folder.") from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path to write to, which becomes `path` if all goes well."""
+    temporary = _beside(path)
+    try:
+        yield temporary
+        with temporary.open("r+b") as written:
+            os.fsync(written.fileno())
+        temporary.replace(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.stem}.{secrets.token_hex(4)}.part{path.suffix}")

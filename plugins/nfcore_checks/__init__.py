@@ -1,0 +1,34 @@
+"""The built-in checks. Each finding gives the size of the trouble and its remedy."""
+
+import nfcore
+from nfcore_checks import answer, bench, converter, matching, paperwork, steadiness
+
+NFCORE_API = 1
+
+
+@nfcore.hookimpl
+def nfcore_checks() -> dict[str, type[nfcore.Check]]:
+    return {
+        "no-answer": answer.NoAnswer,
+        "y-near-one": answer.YNearOne,
+        "negative-noise-figure": answer.NegativeNoiseFigure,
+        "enr-too-low": answer.EnrTooLow,
+        "second-stage-large": bench.SecondStageLarge,
+        "second-stage-uncorrected": bench.SecondStageUncorrected,
+        "compression": bench.Compression,
+        "narrow-dut": bench.NarrowDut,
+        "unused-calibration": bench.UnusedCalibration,
+        "spike": steadiness.Spike,
+        "outlying-repeat": steadiness.OutlyingRepeat,
+        "drift": steadiness.Drift,
+        "image-response": converter.ImageResponse,
+        "lo-noise": converter.LoNoise,
+        "gain-error-bound": matching.GainErrorBound,
+        "stability": matching.Stability,
+        "disagreement": matching.Disagreement,
+        "assumed-temperature": paperwork.AssumedTemperature,
+        "nominal-enr": paperwork.NominalEnr,
+        "serial-mismatch": paperwork.SerialMismatch,
+        "calibration-expired": paperwork.CalibrationExpired,
+        "budget-incomplete": paperwork.BudgetIncomplete,
+    }

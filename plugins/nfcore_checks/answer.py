@@ -1,0 +1,93 @@
+"""Whether there is an answer, and whether it can be true."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nfcore import Check, Evidence, Finding
+from nfcore.physics import T0, db
+
+_SMALL_Y_DB = 0.3
+_MOST_ABOVE_ENR_DB = 10.0
+"""Keysight 3.2.4 and chapter 7."""
+
+
+class NoAnswer(Check):
+    """Y at or below 1, or a reading missing."""
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        lost = np.isnan(evidence.result.noise_temperature_k)
+        if not lost.any():
+            return
+        steps = {"": evidence.readings}
+        if evidence.calibration and evidence.setup.calibrates:
+            steps[" in the calibration"] = evidence.calibration
+        causes, explained = [], np.zeros_like(lost)
+        for where, readings in steps.items():
+            y = readings.mean_hot.power / readings.mean_cold.power
+            if (y <= 1).any():
+                causes.append(
+                    f"hot is not above cold{where} (Y is {10 * np.log10(y[y <= 1].min()):.2f} dB): "
+                    "the source never switched on, or hot and cold are swapped. Check the "
+                    "source's supply and the order of the columns."
+                )
+            if not np.isfinite(y).all():
+                causes.append(f"a reading is missing{where}. Measure it again, or skip the point.")
+            explained |= ~(y > 1) | np.isinf(y)
+        if (lost & ~explained).any():
+            causes.append(
+                "a correction leaves no solution: a reading is outside its table, or the "
+                "corrected Y is at or below 1. Check the corrections' values."
+            )
+        message = f"there is no answer, as {' Also, '.join(causes)}"
+        yield Finding.at(evidence.frequency_hz[lost], "no-answer", message)
+
+
+class YNearOne(Check):
+    """Y so near 1 that a small error in it swamps the result."""
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        y_db = evidence.result.y_factor_db
+        if (near := (y_db > 0) & (y_db < _SMALL_Y_DB)).any():
+            least = y_db[near].min()
+            yield Finding.at(
+                evidence.frequency_hz[near],
+                "y-near-one",
+                f"Y is as low as {least:.3f} dB, where an error of 0.01 dB in it moves the noise "
+                f"figure by {0.01 / (1 - 10 ** (-least / 10)):.2f} dB. Use a higher ENR or a "
+                "preamplifier, and average longer.",
+            )
+
+
+class NegativeNoiseFigure(Check):
+    """A noise figure below 0 dB, which no device has."""
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        temperature_k = evidence.result.noise_temperature_k
+        if (negative := temperature_k < -1e-6).any():
+            lowest = temperature_k[negative].min()
+            size = f"{db(1 + lowest / T0):.2f} dB" if lowest > -T0 else f"{lowest:.0f} K"
+            yield Finding.at(
+                evidence.frequency_hz[negative],
+                "negative-noise-figure",
+                f"the noise figure is negative (down to {size}), which is impossible. Check the "
+                "ENR, the temperatures and the losses; on a poorly matched input, suspect gain "
+                "error and use a low-ENR source.",
+            )
+
+
+class EnrTooLow(Check):
+    """A noise figure more than 10 dB above the ENR."""
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        source = evidence.state.source
+        enr_db = evidence.full(db((source.t_hot - source.t_cold) / T0))
+        above = evidence.result.noise_figure_db - enr_db
+        if (high := above > _MOST_ABOVE_ENR_DB).any():
+            yield Finding.at(
+                evidence.frequency_hz[high],
+                "enr-too-low",
+                f"the noise figure is up to {above[high].max():.1f} dB above the ENR at the DUT "
+                f"({enr_db[high].min():.1f} dB), so the receiver's errors grow quickly. Use a "
+                "source of higher ENR, or less loss before the DUT.",
+            )

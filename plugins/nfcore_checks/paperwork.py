@@ -1,0 +1,111 @@
+"""What was assumed, and whether the source's papers are in order."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+
+import numpy as np
+
+from nfcore import Check, DiodeSource, Evidence, Finding
+from nfcore.physics import T0
+
+_LEFT_OUT = {
+    "source.enr": "the ENR's uncertainty (source.enr, often ±0.1 to 0.3 dB)",
+    "source": "the uncertainty of the source's temperatures",
+    "scatter": "scatter (take repeats, or state bandwidth and time)",
+}
+
+
+def _diodes(evidence: Evidence) -> Iterator[tuple[str, DiodeSource]]:
+    for key in ("source", "calibration_source")[: 2 if evidence.setup.measures_gain else 1]:
+        if isinstance(source := getattr(evidence.setup, key), DiodeSource):
+            yield key, source
+
+
+def _header(source: DiodeSource, name: str) -> str:
+    return source.enr.certificate.headers.get(name, "") if source.enr.certificate else ""
+
+
+class AssumedTemperature(Check):
+    """A source whose temperature the recipe does not state."""
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        keys = [key for key, source in _diodes(evidence) if "temperature" in source.assumed]
+        if keys:
+            quietest = np.nanmin(evidence.result.noise_temperature_k.clip(0), initial=1e4)
+            yield Finding(
+                "assumed-temperature",
+                "warning",
+                f"the source's temperature is assumed to be 296.5 K. Each 5 K that it is "
+                f"warmer makes the result read about {10 * np.log10(1 + 5 / (T0 + quietest)):.2f} "
+                f"dB high. Measure it, and give {' and '.join(f'{k}.temperature' for k in keys)}.",
+                evidence.frequency_hz,
+            )
+
+
+class NominalEnr(Check):
+    """A source used with its model's nominal ENR."""
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        for key, source in _diodes(evidence):
+            if "enr" in source.assumed and (plausible := source.plausible_enr()):
+                low, nominal, high = plausible
+                yield Finding(
+                    "nominal-enr",
+                    "warning",
+                    f"the model's nominal ENR of {nominal:g} dB is used, but one unit may have "
+                    f"{low:g} to {high:g} dB, and the result is off by as much. Give {key}.enr "
+                    "from the source's label or certificate.",
+                    evidence.frequency_hz,
+                )
+
+
+class SerialMismatch(Check):
+    """An ENR file that belongs to another unit."""
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        for key, source in _diodes(evidence):
+            pair = source.serial or "", _header(source, "serialnumber")
+            if all(pair) and len({re.sub(r"\W", "", each).lower() for each in pair}) > 1:
+                yield Finding(
+                    "serial-mismatch",
+                    "warning",
+                    f'{key}.serial is "{pair[0]}", but its ENR file is for "{pair[1]}". Units of '
+                    "one model differ by up to 1 dB, and the result with them. Use its own file.",
+                )
+
+
+class CalibrationExpired(Check):
+    """An ENR calibration that was past its due date on the day of the readings."""
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        for key, source in _diodes(evidence):
+            with suppress(ValueError):
+                due = date.fromisoformat(re.sub(r"\D", "", _header(source, "calduedate"))[:8])
+                if due < evidence.day:
+                    yield Finding(
+                        "calibration-expired",
+                        "warning",
+                        f"the ENR calibration of the {key.replace('_', ' ')} was due on {due}, "
+                        f"{(evidence.day - due).days} days before these readings. Have it "
+                        "calibrated, or compare it with a source that is.",
+                    )
+
+
+class BudgetIncomplete(Check):
+    """Terms that the budget leaves out for want of data."""
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        if missing := evidence.left_out:
+            terms = [_LEFT_OUT[key] for key in missing if key in _LEFT_OUT]
+            if matches := [key for key in missing if "match" in key]:
+                terms.append(f"mismatch ({', '.join(matches)}; often 0.05 to 0.4 dB)")
+            if own := [key for key in missing if key.endswith("_uncertainty")]:
+                terms.append(f"the receiver's own error ({', '.join(own)})")
+            yield Finding(
+                "budget-incomplete",
+                "warning" if missing[0] in ("source", "source.enr") else "info",
+                f"the interval is too narrow, as the budget leaves out {'; '.join(terms)}. "
+                "State them in the recipe.",
+            )

@@ -1,0 +1,44 @@
+"""What a vector correction must know, and how it says that something is missing."""
+
+from collections.abc import Iterator
+
+import nfcore
+
+_HOW = 'a phase, as in { rho = 0.2, phase = "30 deg" }, or a Touchstone file'
+
+
+def missing_phases(setup: nfcore.Setup, name: str, ports: set[str]) -> Iterator[nfcore.OptionError]:
+    """A fault for each of `ports`, given as recipe keys, whose phase is not known."""
+    bands, dut = setup.bands, setup.dut.ports(setup.bands)
+    receiver = setup.receiver.match and setup.receiver.match.at(bands.output_hz)
+    for key, match in (
+        ("dut.input_match", dut.s11),
+        ("dut.output_match", dut.s22),
+        ("receiver.match", receiver),
+    ):
+        if key in ports and (match is None or match.gamma is None):
+            yield nfcore.OptionError("", f"{name} needs {key} with {_HOW}. {_otherwise(name)}")
+    sources = {"source": bands.signal_hz, "calibration_source": bands.output_hz}
+    for key, hertz in sources.items():
+        if key in ports and (source := getattr(setup, key)):
+            states = source.emit(hertz).match
+            if states is None or not states.has_phase:
+                yield nfcore.OptionError(
+                    "",
+                    f"{name} needs {key}.match_on and {key}.match_off, each with {_HOW}. "
+                    f"{_otherwise(name)}",
+                )
+
+
+def _otherwise(name: str) -> str:
+    return f"With sizes alone no correction is valid: remove {name}, and the budget covers it."
+
+
+def phase_of(match: nfcore.Reflection | None) -> nfcore.Array:
+    """The complex reflection of a match that the recipe was checked to give."""
+    if match is None or match.gamma is None:
+        raise nfcore.InputError(
+            "a vector correction needs the phase of each match, and a correction before it, or "
+            "an earlier calibration made with another source, leaves one unknown."
+        )
+    return match.gamma

@@ -1,0 +1,140 @@
+"""Keysight's uncertainty calculators: equations 5-1 to 5-4 of its Y-factor application note."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+import nfcore
+from nfcore import Array, Problem, Reflection, Stage
+from nfcore.physics import T0
+from nfcore_uncertainty.budget import DB_PER_NEPER, about, by_key, db_per_kelvin, nominal, scaled
+from nfcore_uncertainty.gum import contributions
+
+Line = tuple[str, Array, Array]
+"""A key, and its standard contribution in dB to the noise figure and to the gain."""
+
+_NONE = np.zeros(1)
+
+
+class _Calculator(nfcore.UncertaintyModel):
+    __slots__ = ()
+
+    def mismatch(self, first: Reflection, second: Reflection) -> Array:
+        """The standard uncertainty, in dB, at one interface."""
+        raise NotImplementedError
+
+    def estimate(self, problem: Problem) -> nfcore.Uncertainty:
+        lines = list(self._lines(problem))
+        budget = by_key((key, figure) for key, figure, _ in lines)
+        figure_db, temperature_k, gain_db = nominal(problem)
+        gain_budget = by_key((key, gain) for key, _, gain in lines)
+        return nfcore.Uncertainty(
+            noise_figure_db=about(figure_db, budget),
+            noise_temperature_k=about(temperature_k, scaled(budget, 1 / db_per_kelvin(problem))),
+            gain_db=None if gain_db is None else about(gain_db, gain_budget),
+        )
+
+    def _lines(self, problem: Problem) -> Iterator[Line]:
+        weights, others, done = _Weights(problem), [], set()
+        yield from self._interfaces(problem, weights)
+        for index, each in enumerate(problem.inputs):
+            places = _places(problem, each.key) if each.unit == "dB" else None
+            if places is not None and each.standard is not None:
+                if each.key not in done:  # A converter's ENR is listed for both its frequencies.
+                    yield from weights.lines(each.key, each.standard, places)
+                done.add(each.key)
+            elif not each.key.startswith(("mismatch.", *_RECEIVER_TERMS)):
+                others.append(index)
+        for key, places in _RECEIVER_TERMS.items():
+            if stated := getattr(problem.setup.receiver, key.partition(".")[2]):
+                yield from weights.lines(key, stated.standard_at(problem.state.output_hz), places)
+        for index, kelvin, decibels in zip(others, *contributions(problem, others), strict=True):
+            yield problem.inputs[index].key, kelvin * db_per_kelvin(problem), decibels
+
+    def _interfaces(self, problem: Problem, weights: "_Weights") -> Iterator[Line]:
+        state, step = problem.state, problem.state.calibration
+        for name, first, second, places in (
+            ("source_dut", _worst(state.source), state.dut.s11, ("system", "gain")),
+            (
+                "source_receiver",
+                step and _worst(step.source),
+                state.receiver_match,
+                ("receiver", "gain"),
+            ),
+            ("dut_receiver", step and state.match_at_receiver(), state.receiver_match, ("gain",)),
+        ):
+            if first and second:
+                yield from weights.lines(f"mismatch.{name}", self.mismatch(first, second), places)
+
+
+_RECEIVER_TERMS = {
+    "receiver.noise_figure_uncertainty": ("system", "receiver"),
+    "receiver.gain_uncertainty": ("gain",),
+}
+
+
+class _Weights:
+    """The factors of equation 5-1: what an error in each of its places does to the result."""
+
+    def __init__(self, problem: Problem) -> None:
+        state = problem.state
+        dut = T0 + state.temperature_k
+        system, gain = (T0 + problem.system_k) / dut, (problem.system_k - state.temperature_k) / dut
+        self._measured = state.gain is not None
+        receiver = _NONE if state.gain is None else gain + T0 / (state.gain * dut)
+        self._weights = {
+            "system": system,
+            "receiver": receiver,
+            "gain": gain if self._measured else _NONE,
+        }
+        self._weights |= {"enr": system - receiver, "input": system - receiver}
+
+    def lines(self, key: str, standard: Array, places: tuple[str, ...]) -> Iterator[Line]:
+        for place in places:
+            moves_gain = self._measured and place in ("gain", "input")
+            yield key, standard * self._weights[place], standard if moves_gain else _NONE
+
+
+def _places(problem: Problem, key: str) -> tuple[str, ...] | None:
+    """Where an input in dB enters: an ENR, by the converter switch, or a loss, by section 5.5."""
+    setup, (table, _, option) = problem.setup, key.rpartition(".")
+    two_sources = setup.measures_gain and (setup.dut.converts or setup.calibration_source)
+    if table == "calibration_source":
+        return ("receiver",)
+    if table == "source":
+        if not two_sources:
+            return ("enr",)
+        return ("system", "gain") if setup.calibration_source else ("system", "receiver", "gain")
+    stage = getattr(dict(setup.plugins()).get(table), "stage", None)
+    if option == "loss" and stage == Stage.INPUT:
+        return ("system", "gain") if two_sources else ("input",)
+    if option == "loss" and stage == Stage.OUTPUT and setup.measures_gain:
+        return ("receiver", "gain")
+    return None
+
+
+def _worst(source: nfcore.Emission) -> Reflection | None:
+    if source.match is None:
+        return None
+    hot, cold = source.match.hot, source.match.cold
+    return Reflection(np.maximum(hot.size, cold.size), np.maximum(hot.bound, cold.bound))
+
+
+@attrs.frozen
+class Rss(_Calculator):
+    """Keysight's root sum of squares: mismatch at its limit, all else at k = 2.
+
+    It knows nothing of gain error or noise parameters, nor of what a correction has removed.
+    """
+
+    def mismatch(self, first: Reflection, second: Reflection) -> Array:
+        return np.asarray(-20 * np.log10(1 - first.bound * second.bound) / 2)
+
+
+@attrs.frozen
+class Tag4(_Calculator):
+    """Keysight's later calculator: the same sensitivities, on standard uncertainties, k = 2."""
+
+    def mismatch(self, first: Reflection, second: Reflection) -> Array:
+        return np.asarray(2 * DB_PER_NEPER * first.size * second.size / np.sqrt(2))

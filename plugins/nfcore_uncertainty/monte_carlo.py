@@ -1,0 +1,154 @@
+"""Propagation of distributions (JCGM 101), on the recipe's own measurement function."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import attrs
+import numpy as np
+
+import nfcore
+from nfcore import Array, Finding, Interval, Problem, options
+from nfcore.physics import T0, db, figure_from_temperature
+from nfcore_uncertainty.budget import DB_PER_NEPER, Budget, by_key
+from nfcore_uncertainty.draws import Draws, evenly
+from nfcore_uncertainty.gum import Gum
+
+_TAIL = 0.025
+_TOO_MANY_LOST = 0.01
+_NONLINEAR = 0.25
+"""How far an end may lie from gum's, as a share of gum's half-width, before it is told."""
+_BUDGET_LEVELS = 16
+_BATCH_VALUES = 60_000
+_TRIALS_AT_ONCE = 10_000_000
+
+
+@attrs.frozen
+class MonteCarlo(nfcore.UncertaintyModel):
+    """Random trials of every input: the interval holds where the model is not linear."""
+
+    trials: int = options.integer("How many.", default=100_000, minimum=100, maximum=10_000_000)
+    seed: int = options.integer("The same seed gives the same result.", default=0)
+
+    def estimate(self, problem: Problem) -> nfcore.Uncertainty:
+        rows = self._simulate(problem)
+        budgets = _budgets(problem)
+        figure_ends = figure_from_temperature(rows[3:5])
+        found = nfcore.Uncertainty(
+            noise_figure_db=Interval(rows[1], figure_ends[0], figure_ends[1], budgets[0]),
+            noise_temperature_k=Interval(rows[2], rows[3], rows[4], budgets[1]),
+            gain_db=None if problem.state.gain is None else Interval(*rows[5:8], budgets[2]),  # type: ignore[call-arg]
+        )
+        return attrs.evolve(found, findings=tuple(self._findings(problem, found, lost=rows[0])))
+
+    def _simulate(self, problem: Problem) -> Array:
+        """The rows of `_summary`, for every frequency. Threads share the frequencies out."""
+        draws = Draws([each.distribution for each in problem.inputs], self.trials, self.seed)
+        points = len(problem.setup.frequency_hz)
+
+        def one_point(index: int) -> list[float]:
+            function = problem.function(slice(index, index + 1))
+            temperature_k = np.empty(self.trials)
+            gain = None if problem.state.gain is None else np.empty(self.trials)
+            for block in draws.blocks:
+                outcome = function(dict(enumerate(draws[block])))
+                temperature_k[block] = outcome.temperature_k.ravel()
+                if gain is not None and outcome.gain is not None:
+                    gain[block] = outcome.gain.ravel()
+            with np.errstate(all="ignore"):
+                return _summary(temperature_k, gain)
+
+        rows = np.empty((points, 8))
+        threads = max(1, min(_cores(), _TRIALS_AT_ONCE // (2 * self.trials)))
+        with ThreadPoolExecutor(threads) as pool:
+            for start in range(0, points, 8 * threads):
+                indexes = range(start, min(start + 8 * threads, points))
+                rows[indexes] = list(pool.map(one_point, indexes))
+                problem.progress(indexes.stop, points)
+        return rows.T
+
+    def _findings(
+        self, problem: Problem, found: nfcore.Uncertainty, lost: Array
+    ) -> Iterator[Finding]:
+        frequency_hz = problem.setup.frequency_hz
+        answered = np.isfinite(np.broadcast_to(problem.state.temperature_k, lost.shape))
+        if (bad := answered & (lost > _TOO_MANY_LOST)).any():
+            yield Finding.at(
+                frequency_hz[bad],
+                "trials-without-answer",
+                f"up to {lost[bad].max():.0%} of the Monte Carlo trials have no answer (Y at or "
+                "below 1, or a noise factor below zero), so the interval may be open at one end. "
+                "Average longer, or use a higher ENR.",
+            )
+        linear, ours = Gum().estimate(problem).noise_figure_db, found.noise_figure_db
+        off_db = np.fmax(np.abs(ours.low - linear.low), np.abs(ours.high - linear.high))
+        chance = 6 / np.sqrt(self.trials)
+        if (bad := off_db > np.maximum((_NONLINEAR + chance) * 2 * linear.standard, 0.005)).any():
+            yield Finding.at(
+                frequency_hz[bad],
+                "gum-differs",
+                f"gum's linear view is off: an end of its interval lies up to "
+                f"{off_db[bad].max():.2f} dB from the Monte Carlo one. Keep to monte-carlo here.",
+                "info",
+            )
+
+
+def _cores() -> int:
+    usable = getattr(os, "sched_getaffinity", None)
+    return len(usable(0)) if usable else os.cpu_count() or 1
+
+
+def _summary(temperature_k: Array, gain: Array | None) -> list[float]:
+    """The share of trials lost; the standard deviation in dB; then standard deviation, low end
+    and high end, of the temperature and of the gain in dB.
+
+    Sorting puts trials without an answer last, which is where they belong: as Y falls to 1 the
+    noise temperature grows without bound. The gain then falls to nothing.
+    """
+    trials = len(temperature_k)
+    low, high = round(_TAIL * (trials - 1)), round((1 - _TAIL) * (trials - 1))
+    temperature_k.sort()
+    first, last = np.searchsorted(temperature_k, (-T0, np.inf), side="left")
+    found = [
+        1 - (last - first) / trials,
+        DB_PER_NEPER * _deviation(np.log(T0 + temperature_k[first:last])),
+        _deviation(temperature_k[:last]),
+        temperature_k[low],
+        temperature_k[high],
+    ]
+    if gain is None:
+        return [*found, np.nan, np.nan, np.nan]
+    gain[np.isnan(gain)] = 0
+    gain.sort()
+    positive = gain[np.searchsorted(gain, 0, side="right") :]
+    return [*found, DB_PER_NEPER * _deviation(np.log(positive)), *db(gain[[low, high]])]
+
+
+def _deviation(values: Array) -> float:
+    return float(values.std()) if len(values) > 1 else np.nan
+
+
+def _budgets(problem: Problem) -> list[Budget]:
+    """For noise figure, temperature and gain: the spread that each input gives by itself.
+
+    Evenly spread values stand for each distribution, so that a small line is not lost in the
+    randomness of the large ones.
+    """
+    inputs, points = problem.inputs, len(problem.setup.frequency_hz)
+    deviates = np.zeros((len(inputs), len(inputs), _BUDGET_LEVELS, 1))
+    for index, each in enumerate(inputs):
+        deviates[index, index, :, 0] = evenly(each.distribution, _BUDGET_LEVELS)
+    spreads = np.zeros((3, len(inputs), points))
+    width = max(1, _BATCH_VALUES // (_BUDGET_LEVELS * max(1, len(inputs))))
+    for start in range(0, points if inputs else 0, width):
+        part = slice(start, min(start + width, points))
+        temperature_k, gain = problem.function(part)(dict(enumerate(deviates)))
+        results = (
+            figure_from_temperature(temperature_k),
+            temperature_k,
+            0 if gain is None else db(gain),
+        )
+        for spread, values in zip(spreads, results, strict=True):
+            batch = np.broadcast_to(values, (len(inputs), _BUDGET_LEVELS, part.stop - start))
+            spread[:, part] = batch.std(axis=1)
+    return [by_key(zip((each.key for each in inputs), rows, strict=True)) for rows in spreads]

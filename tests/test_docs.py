@@ -1,0 +1,54 @@
+"""Runs the examples of each page of the manual, in order, in one empty folder.
+
+A fenced block with `title="NAME"` is written to that file. In a `console` block each `$ nfcore`
+line is run and must exit 0, or N where it ends in `# exit N`; every other line must appear in its
+output, apart from `...`. A `python` block without a title is executed. An untitled `toml` block
+must parse. An `sh` block is not run: it installs things, or needs a bench or a terminal.
+"""
+
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from support import ROOT, cli
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+
+
+def run_console(block):
+    for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+        command, *expected = example.replace("\\\n", " ").splitlines()
+        program, *arguments = shlex.split(command, comments=True)
+        assert program == "nfcore", f"only nfcore commands belong in a console block: {command}"
+        status = re.search(r"# exit (\d+)", command)
+        done = cli(*arguments)
+        assert done.status == (int(status[1]) if status else 0), f"{command}\n{done.err}"
+        printed = " ".join((done.out + done.err).split())
+        for line in expected:
+            for piece in line.split("..."):
+                assert " ".join(piece.split()) in printed, f"{command}\n{done.out}{done.err}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run(page):
+    names = {}
+    for language, title, block in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if title:
+            Path(title).parent.mkdir(parents=True, exist_ok=True)
+            Path(title).write_text(block, encoding="utf-8")
+        elif language == "console":
+            run_console(block)
+        elif language == "python":
+            exec(compile(block, page.name, "exec"), names)
+        elif language == "toml":
+            tomllib.loads(block)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
