@@ -2,6 +2,7 @@
 
 import socket
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -30,7 +31,12 @@ def serve(handle: Callable[[socket.socket], None], port: int = 0) -> Iterator[in
                 if stopping.is_set():
                     return
                 client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                handle(client)
+                try:
+                    handle(client)
+                except OSError:
+                    raise
+                except Exception as error:  # That client is dropped, but the next one is served.
+                    warnings.warn(f"the emulator failed: {error!r}", stacklevel=1)
 
     with listener:
         port = listener.getsockname()[1]
