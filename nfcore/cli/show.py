@@ -1,18 +1,78 @@
 """`nfcore show`."""
 
-from typing import Annotated
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nfcore.cli import common
 
+if TYPE_CHECKING:
+    from nfcore.model.result import Run
+
+MeasurementName = Annotated[
+    str | None,
+    typer.Option("--measurement", "-m", metavar="NAME", help="Only this one of a procedure."),
+]
+UnusedPlugins = Annotated[list[Path] | None, typer.Option("--plugin", hidden=True)]
+"""Taken and not loaded, so that a script may give every command the same `--plugin`."""
+
 
 def command(
     run: common.RunPath,
     every_point: Annotated[bool, typer.Option("--all", help="List every point.")] = False,
+    recipe: Annotated[
+        bool, typer.Option("--recipe", help="Print its recipe instead, ready to run again.")
+    ] = False,
+    measurement: MeasurementName = None,
+    plugins: UnusedPlugins = None,
     as_json: common.AsJson = False,
 ) -> None:
-    """Show a saved run: table, findings and budget."""
+    """Show a saved run: table, findings and budget. It needs no plugin."""
     from nfcore.runfile.read import open_run
 
-    common.print_run(open_run(run), as_json=as_json, every_point=every_point)
+    opened = open_run(run)
+    if measurement is not None:
+        from nfcore.jobs.export import only
+
+        opened = only(opened, measurement)
+    if recipe:
+        _print_recipe(opened, as_json=as_json)
+    else:
+        common.print_run(opened, as_json=as_json, every_point=every_point)
+
+
+def print_written(run: "Run", files: list[Path], *, as_json: bool) -> None:
+    """Say which files were made from `run`."""
+    from nfcore.files.text import printable
+
+    if as_json:
+        state = {"simulated": run.simulated, "complete": run.complete}
+        common.print_json({"format": 1, "ok": True, **state, "files": list(map(str, files))})
+        return
+    marks = f" ({', '.join(run.caveats)})" if run.caveats else ""
+    print(printable(f"Wrote {', '.join(map(str, files))}{marks}"))
+
+
+def _print_recipe(run: "Run", *, as_json: bool) -> None:
+    from nfcore.files.store import InputFile
+    from nfcore.files.text import printable
+    from nfcore.present.recorded import runnable_recipe
+
+    record = run.recipe
+    if as_json:
+        inputs = [
+            {"name": name, "size": f.size, "sha256": f.sha256, "embedded": isinstance(f, InputFile)}
+            for name, f in record.inputs.items()
+        ]
+        state = {"simulated": run.simulated, "complete": run.complete}
+        texts = {"recipe": record.merged, "resolved": record.resolved}
+        common.print_json({"format": 1, **state, **texts, "inputs": inputs})
+        return
+    if not sys.stdout.isatty() and hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")  # It is on its way into a TOML file.
+    print(printable(runnable_recipe(run)), end="")
+    if record.inputs:
+        advice = f"Its files are {', '.join(record.inputs)}: nfcore export -o FOLDER/ writes them."
+        print(printable(advice), file=sys.stderr)

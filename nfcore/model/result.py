@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import attrs
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from nfcore.files.store import InputFile, Recording
     from nfcore.model.finding import Finding
     from nfcore.model.readings import Readings
@@ -57,6 +59,18 @@ class Measurement:
     conditions: dict[str, Array] = attrs.Factory(dict)
     """What the DUT saw: `t_hot_k`, `t_cold_k`, matches as `gamma_*`, or `rho_*` without phase."""
 
+    def columns(self) -> dict[str, Array]:
+        """Each result that it has, and the ends of its 95 % interval, as the columns of a table."""
+        found = {name: getattr(self, name) for name in ("frequency_hz", "lo_hz", "if_hz")}
+        for name in UNCERTAIN:
+            stem, _, unit = name.rpartition("_")
+            found[name] = getattr(self, name)
+            if interval := getattr(self.uncertainty, name):
+                ends = ("low", "high", "standard")
+                found |= {f"{stem}_{end}_{unit}": getattr(interval, end) for end in ends}
+        found["y_factor_db"] = self.y_factor_db
+        return {name: values for name, values in found.items() if values is not None}
+
     def __repr__(self) -> str:
         return f"<Measurement {self.name!r}: {len(self.frequency_hz)} points>"
 
@@ -97,6 +111,14 @@ class Run:
     reason: str | None = None
     """Why the run is incomplete."""
     path: Path | None = None
+    altered: tuple[str, ...] = ()
+    """Each part of its file that no longer matches its checksum."""
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """Which of "simulated", "incomplete" and "altered" it is. Every output must say so."""
+        marks = {"simulated": self.simulated, "incomplete": not self.complete}
+        return tuple(word for word, holds in (marks | {"altered": self.altered}).items() if holds)
 
     @property
     def complete(self) -> bool:
@@ -107,6 +129,41 @@ class Run:
         """The worst verdict of its measurements. An incomplete run never passes."""
         verdict = worst_verdict(each.verdict for each in self.measurements)
         return "indeterminate" if verdict == "pass" and not self.complete else verdict
+
+    def plot(self) -> Figure:
+        """A matplotlib figure of noise figure and gain, with their intervals and limits."""
+        from nfcore.present.plots import run_figure
+
+        return run_figure(self)
+
+    def to_pandas(self) -> Any:
+        """A `DataFrame` by frequency; for a procedure, by measurement and frequency."""
+        from nfcore.present.frames import data_frame
+
+        return data_frame(self)
+
+    def to_xarray(self) -> Any:
+        """A `Dataset` along `frequency_hz`; for a procedure, also along `measurement`."""
+        from nfcore.present.frames import dataset
+
+        return dataset(self)
+
+    def to_json(self) -> str:
+        """The document that `--json` prints."""
+        from nfcore.present.as_json import encode, run_document
+
+        return "".join(encode(run_document(self)))
+
+    def to_touchstone(self) -> str:
+        """The DUT's own S-parameters and noise block over the sweep; the result as comments."""
+        from nfcore.present.as_touchstone import touchstone_text
+
+        return touchstone_text(self)
+
+    def _repr_html_(self) -> str:
+        from nfcore.present.report import notebook_html
+
+        return notebook_html(self)
 
     def __getitem__(self, name: str) -> Measurement:
         for measurement in self.measurements:
@@ -124,7 +181,7 @@ class Run:
         return getattr(self.measurements[0], name)
 
     def __repr__(self) -> str:
-        marks = ", simulated" * self.simulated + ", incomplete" * (not self.complete)
+        marks = "".join(f", {word}" for word in self.caveats)
         return f"<Run {self.title!r}: {[each.name for each in self.measurements]}{marks}>"
 
 

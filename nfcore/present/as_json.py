@@ -19,6 +19,7 @@ def run_document(run: Run) -> dict[str, Any]:
         "simulated": run.simulated,
         "complete": run.complete,
         "reason": run.reason,
+        **({"altered": run.altered} if run.altered else {}),
         "verdict": run.verdict,
         "measurements": [_measurement(each) for each in run.measurements],
     }

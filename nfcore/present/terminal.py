@@ -44,6 +44,8 @@ def show_run(run: Run, console: Console, *, every_point: bool = False) -> None:
     console.print(Text.assemble((printable(run.title), "bold"), marks))
     if not run.complete:
         say(console, "INCOMPLETE: ", str(run.reason), "fail")
+    if run.altered:
+        say(console, "ALTERED: ", "the file was changed after nfcore wrote it.", "fail")
     for result in run.measurements:
         console.print()
         if len(run.readings) > 1 or result.name != "dut":
@@ -56,7 +58,7 @@ def show_run(run: Run, console: Console, *, every_point: bool = False) -> None:
 
 def show_measurement(result: Measurement, console: Console, *, every_point: bool = False) -> None:
     count = len(result.frequency_hz)
-    rows = np.arange(count) if every_point or count <= _LONG_SWEEP else _summary_rows(result)
+    rows = np.arange(count) if every_point or count <= _LONG_SWEEP else summary_rows(result)
     console.print(_table(result, rows))
     notes = [f"± is the 95 % interval ({result.uncertainty.model})."]
     if result.sideband:
@@ -81,10 +83,10 @@ def show_measurement(result: Measurement, console: Console, *, every_point: bool
         say(console, label, finding.message, finding.severity)
     if result.verdict:
         console.print()
-        say(console, result.verdict.upper(), _verdict_detail(result), result.verdict)
+        say(console, result.verdict.upper(), verdict_detail(result), result.verdict)
 
 
-def _summary_rows(result: Measurement) -> Array:
+def summary_rows(result: Measurement) -> Array:
     return np.linspace(0, len(result.frequency_hz) - 1, _SUMMARY_ROWS).round().astype(int)
 
 
@@ -93,7 +95,7 @@ def _table(result: Measurement, rows: Array) -> Table:
     bands = {"RF": result.frequency_hz, "LO": result.lo_hz, "IF": result.if_hz}
     for title, hertz in bands.items() if result.sideband else [("Frequency", result.frequency_hz)]:
         if hertz is not None:
-            columns[f"{title}\nMHz"] = _megahertz(hertz[rows])
+            columns[f"{title}\nMHz"] = megahertz(hertz[rows])
     names = {"Noise figure\ndB": "noise_figure_db", "Temperature\nK": "noise_temperature_k"}
     if result.gain_kind:
         names[f"{result.gain_kind.capitalize()} gain\ndB"] = "gain_db"
@@ -108,15 +110,15 @@ def _table(result: Measurement, rows: Array) -> Table:
     return table
 
 
-def _megahertz(hertz: Array) -> list[str]:
+def megahertz(hertz: Array) -> list[str]:
     """In as few decimals as tell the frequencies apart, and three at most where that does."""
-    megahertz = hertz / 1e6
+    scaled = hertz / 1e6
     for decimals in range(10):
-        rounded = megahertz.round(decimals)
-        exact = np.allclose(rounded, megahertz, rtol=1e-12, atol=0)
-        if exact or (decimals >= 3 and len(set(rounded)) == len(set(megahertz)) and rounded.all()):
+        rounded = scaled.round(decimals)
+        exact = np.allclose(rounded, scaled, rtol=1e-12, atol=0)
+        if exact or (decimals >= 3 and len(set(rounded)) == len(set(scaled)) and rounded.all()):
             break
-    return [f"{each:.{decimals}f}" for each in megahertz]
+    return [f"{each:.{decimals}f}" for each in scaled]
 
 
 def _extremes(result: Measurement) -> str:
@@ -129,7 +131,7 @@ def _extremes(result: Measurement) -> str:
     return f"lowest {lowest}; highest {highest}"
 
 
-def _verdict_detail(result: Measurement) -> str:
+def verdict_detail(result: Measurement) -> str:
     if result.verdict == "pass" or result.point_verdicts is None:
         return ""
     worst = result.frequency_hz[result.point_verdicts == result.point_verdicts.max()]

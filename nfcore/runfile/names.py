@@ -1,12 +1,10 @@
-"""Names, units and checksums in a run file."""
+"""Names and units in a run file."""
 
-import hashlib
 import re
 from urllib.parse import unquote
 
-from nfcore.physics import Array
-
 _UNSAFE = re.compile(r"[%/\\\x00-\x1f\x7f]|^[. ]| $")
+_PLAIN_FILE_NAME = re.compile(r"(?![. ])[\w .,+()=-]+")
 _SUFFIX_UNITS = {"hz": "Hz", "db": "dB", "k": "K", "w": "W", "v": "V", "s": "s", "dbm": "dBm"}
 
 
@@ -19,11 +17,11 @@ def unescape(member: str) -> str:
     return unquote(member)
 
 
+def is_plain_file_name(name: str) -> bool:
+    """Whether `name` is as the file store makes them: it cannot lead out of a folder."""
+    return bool(_PLAIN_FILE_NAME.fullmatch(name))
+
+
 def unit_of(name: str) -> str:
     """The unit that an array's name ends in; "1" for a plain number."""
     return _SUFFIX_UNITS.get(name.rpartition("_")[2], "1")
-
-
-def checksum(values: Array) -> str:
-    """The SHA-256 of an array's little-endian bytes, in C order."""
-    return hashlib.sha256(values.astype(values.dtype.newbyteorder("<")).tobytes()).hexdigest()

@@ -1,23 +1,49 @@
 """Reads a run file, with no need of the plugins that made it."""
 
 import json
+import warnings
+from collections.abc import Collection
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
 
 from nfcore.files.hdf5 import Group, open_run_file
 from nfcore.files.store import InputFile, Recording
+from nfcore.files.text import excerpt
 from nfcore.model.finding import Finding
 from nfcore.model.readings import Readings
-from nfcore.model.result import RESULTS, UNCERTAIN, Effect, Measurement, RecipeRecord, Run
+from nfcore.model.result import (
+    RESULTS,
+    UNCERTAIN,
+    VERDICTS,
+    Effect,
+    Measurement,
+    RecipeRecord,
+    Run,
+)
 from nfcore.model.uncertainty import Interval, Uncertainty
 from nfcore.physics import Array
-from nfcore.runfile.names import unescape
+from nfcore.runfile.checksums import audit
+from nfcore.runfile.names import is_plain_file_name, unescape
+
+_DERIVED = ("results", "uncertainty", "corrections", "conditions", "limits", "findings")
 
 
 def open_run(path: str | PathLike[str]) -> Run:
-    """The run saved at `path`."""
+    """The run saved at `path`. If the file was edited since, it warns and sets `Run.altered`."""
     with open_run_file(Path(path), str(path)) as root:
-        return read_run(root, Path(path))
+        run = read_run(root, Path(path))
+    if run.altered:
+        warnings.warn(
+            f"{path} was changed after nfcore wrote it: {excerpt(run.altered[0], 200)}. "
+            "Do not rely on it; nfcore verify lists the changes.",
+            stacklevel=2,
+        )
+    return run
 
 
 def read_run(root: Group, path: Path, *, results: bool = True) -> Run:
@@ -25,39 +51,52 @@ def read_run(root: Group, path: Path, *, results: bool = True) -> Run:
     parent = root.group("measurements")
     groups = {unescape(member): parent.group(member) for member in parent}
     groups = dict(sorted(groups.items(), key=lambda item: int(item[1].attribute("order", 0))))
-    calibration = root.group("calibration") if "calibration" in root else None
-    has_source = calibration is not None and "source" in calibration
-    provenance = root.group("provenance")
-    return Run(
+    provenance, created = root.group("provenance"), str(root.attribute("created"))
+    datetime.fromisoformat(created)
+    unread = {f"{group.path}/{name}" for group in groups.values() for name in _DERIVED}
+    run = Run(
         title=str(root.attribute("title", "")),
-        created=str(root.attribute("created")),
-        simulated=bool(root.attribute("simulated")),
+        created=created,
+        simulated=bool(root.attribute("simulated", True)),
         reason=None if root.attribute("complete") else str(root.attribute("reason", "unknown")),
         recipe=_recipe(root),
         provenance=dict(json.loads(provenance.text("json"))),
         traffic=provenance.text("traffic"),
-        calibration=calibration and _readings(calibration.group("readings")),
-        calibration_source=_arrays(calibration.group("source"))
-        if calibration and has_source
-        else {},
         readings={name: _readings(group.group("readings")) for name, group in groups.items()},
         measurements=tuple(
             _measurement(name, group)
             for name, group in groups.items()
             if results and "results" in group
         ),
+        altered=tuple(audit(root, skip=() if results else unread)),
         path=path,
     )
+    if "calibration" not in root:
+        return run
+    step = root.group("calibration")
+    taken = _readings(step.group("readings"))
+    source = _lines(step.group("source"), len(taken.frequency_hz)) if "source" in step else {}
+    return attrs.evolve(run, calibration=taken, calibration_source=source)
+
+
+def stored_inputs(root: Group) -> Group:
+    """The group of input files, once it is known that no name in it leads out of a folder."""
+    stored = root.group("inputs")
+    for name in stored:
+        if not is_plain_file_name(name):
+            raise stored.refuse(name, "is not a plain file name, and could lead out of a folder")
+    return stored
 
 
 def _recipe(root: Group) -> RecipeRecord:
-    recipe, stored = root.group("recipe"), root.group("inputs")
+    recipe, stored = root.group("recipe"), stored_inputs(root)
     inputs: dict[str, InputFile | Recording] = {}
     for name in stored:
-        if stored.array_attribute(name, "embedded"):
+        dataset = stored.dataset(name)
+        if dataset.attribute("embedded", 1):
             inputs[name] = InputFile(name, stored.data(name))
         else:
-            size, sha256 = (stored.array_attribute(name, key) for key in ("size", "sha256"))
+            size, sha256 = dataset.attribute("size"), dataset.attribute("sha256")
             inputs[name] = Recording(name, None, int(size), str(sha256))
     return RecipeRecord(
         written=recipe.data("written"),
@@ -67,17 +106,48 @@ def _recipe(root: Group) -> RecipeRecord:
     )
 
 
-def _arrays(group: Group, skip: tuple[str, ...] = ()) -> dict[str, Array]:
-    return {unescape(name): group.array(name) for name in group if name not in skip}
+def _line(group: Group, name: str, points: int) -> Array:
+    if group.dataset(name).shape != (points,):
+        raise group.refuse(name, "does not have one value for each frequency")
+    return group.array(name).astype(float)
+
+
+def _lines(group: Group, points: int) -> dict[str, Array]:
+    return {unescape(name): _line(group, name, points) for name in group}
+
+
+def _frequencies(group: Group) -> Array:
+    hertz = group.array("frequency_hz").astype(float)
+    sound = hertz.ndim == 1 and len(hertz) and ((hertz >= 0) & (hertz < 1e30)).all()
+    if not (sound and (np.diff(hertz) > 0).all()):
+        raise group.refuse("frequency_hz", "is not a list of rising frequencies")
+    return hertz
+
+
+def _word(group: Group, name: str, allowed: Collection[str] | None = None) -> str | None:
+    value = group.attribute(name)
+    if value is not None and allowed is not None and value not in allowed:
+        raise group.refuse("", f'has the unknown {name} "{excerpt(value)}"')
+    return None if value is None else str(value)
 
 
 def _readings(group: Group) -> Readings:
-    arrays = _arrays(group, skip=("findings", "repeat"))
+    frequency_hz, shape, arrays = _frequencies(group), group.dataset("hot").shape, {}
+    for name in group:
+        if name not in ("findings", "repeat", "frequency_hz"):
+            if (
+                group.dataset(name).shape != shape
+                or shape[1:] != frequency_hz.shape
+                or not shape[0]
+            ):
+                raise group.refuse(name, "does not have one value for each repeat and frequency")
+            arrays[unescape(name)] = group.array(name)
+    bandwidth_hz = group.attribute("bandwidth_hz")
     return Readings.from_arrays(
         arrays,
-        frequency_hz=arrays["frequency_hz"],
-        unit=group.attribute("unit"),
-        bandwidth_hz=group.attribute("bandwidth_hz"),
+        frequency_hz=frequency_hz,
+        unit=_word(group, "unit", ("W", "linear", "ratio")),
+        bandwidth_hz=None if bandwidth_hz is None else float(bandwidth_hz),
         findings=_findings(group),
     )
 
@@ -88,53 +158,67 @@ def _findings(parent: Group) -> tuple[Finding, ...]:
     group = parent.group("findings")
     return tuple(
         Finding(
-            str(group.array_attribute(name, "code")),
-            "info" if group.array_attribute(name, "severity") == "info" else "warning",
-            str(group.array_attribute(name, "message")),
-            group.array(name),
+            str(dataset.attribute("code")),
+            "info" if dataset.attribute("severity") == "info" else "warning",
+            str(dataset.attribute("message")),
+            dataset.read().ravel(),
         )
-        for name in sorted(group, key=int)
+        for dataset in map(group.dataset, sorted(group, key=int))
     )
 
 
 def _measurement(name: str, group: Group) -> Measurement:
     results, corrections = group.group("results"), group.group("corrections")
-    stored = _arrays(results)
-    arrays = {key: stored[key] for key in RESULTS} | {k: stored.get(k) for k in ("lo_hz", "if_hz")}
-    gain_kind = results.attribute("gain_kind")
-    limits = group.group("limits") if "limits" in group else None
+    points = len(_frequencies(results))
+    stored = _lines(results, points)
+    arrays: dict[str, Any] = {key: stored[key] for key in RESULTS}
+    gain_kind = _word(results, "gain_kind")
+    if gain_kind is None:
+        arrays["gain_db"] = None
     return Measurement(
         name=name,
-        **arrays | ({} if gain_kind else {"gain_db": None}),  # type: ignore[arg-type]
+        **arrays,
+        **_limits(group, points, has_gain=gain_kind is not None),
+        lo_hz=stored.get("lo_hz"),
+        if_hz=stored.get("if_hz"),
         gain_kind=gain_kind,
-        sideband=results.attribute("sideband"),
-        verdict=results.attribute("verdict"),
-        uncertainty=_uncertainty(group.group("uncertainty")),
+        sideband=_word(results, "sideband"),
+        verdict=_word(results, "verdict", VERDICTS),
+        uncertainty=_uncertainty(group.group("uncertainty"), points),
         findings=_findings(group),
-        meter_db=corrections.array("meter_db"),
+        meter_db=_line(corrections, "meter_db", points),
         corrections=tuple(
-            _effect(key, corrections.group(key)) for key in corrections if key != "meter_db"
+            _effect(key, corrections.group(key), points) for key in corrections if key != "meter_db"
         ),
-        conditions=_conditions(_arrays(group.group("conditions"))),
-        limits={
-            key: (limits.group(key).array("min"), limits.group(key).array("max"))
-            for key in UNCERTAIN
-            if limits is not None and key in limits
-        },
-        point_verdicts=limits and limits.array("verdict"),
+        conditions=_conditions(_lines(group.group("conditions"), points)),
     )
 
 
-def _effect(key: str, group: Group) -> Effect:
-    use = str(group.attribute("use"))
-    return Effect(key, use, group.array("effect_db"), group.array("noise_figure_db"))
+def _limits(parent: Group, points: int, *, has_gain: bool) -> dict[str, Any]:
+    if "limits" not in parent:
+        return {}
+    group = parent.group("limits")
+    verdicts = _line(group, "verdict", points)
+    if not np.isin(verdicts, range(len(VERDICTS))).all():
+        raise group.refuse("verdict", "holds something other than verdicts")
+    bounds = {
+        name: tuple(_line(group.group(name), end, points) for end in ("min", "max"))
+        for name in UNCERTAIN
+        if name in group and (has_gain or name != "gain_db")
+    }
+    return {"limits": bounds, "point_verdicts": verdicts.astype(int)}
 
 
-def _uncertainty(group: Group) -> Uncertainty:
+def _effect(key: str, group: Group, points: int) -> Effect:
+    effect_db, after_db = (_line(group, name, points) for name in ("effect_db", "noise_figure_db"))
+    return Effect(key, str(group.attribute("use")), effect_db, after_db)
+
+
+def _uncertainty(group: Group, points: int) -> Uncertainty:
     def interval(name: str) -> Interval:
         part = group.group(name)
-        ends = (part.array(end) for end in ("standard", "low", "high"))
-        return Interval(*ends, _arrays(part.group("budget")))  # type: ignore[call-arg, arg-type]
+        standard, low, high = (_line(part, end, points) for end in ("standard", "low", "high"))
+        return Interval(standard, low, high, _lines(part.group("budget"), points))
 
     return Uncertainty(
         model=str(group.attribute("model")),

@@ -1,7 +1,7 @@
 """Writes a run file."""
 
+import io
 import json
-import secrets
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -12,118 +12,122 @@ from nfcore.files.hdf5 import FORMAT
 from nfcore.files.store import InputFile
 from nfcore.model.finding import Finding
 from nfcore.model.readings import Readings
-from nfcore.model.result import RESULTS, UNCERTAIN, Measurement, Run
+from nfcore.model.result import RESULTS, UNCERTAIN, Measurement, RecipeRecord, Run
 from nfcore.physics import Array
 from nfcore.runfile.atomic import replacing
-from nfcore.runfile.names import checksum, escape, unit_of
+from nfcore.runfile.names import escape, unit_of
+from nfcore.runfile.sealed import SealedGroup
 
-_CHUNK_BYTES = 1 << 22
+_HDF5_1_8 = ("v108", "v108")
+"""The oldest layout whose structure has checksums too. Any reader since 2008 takes it."""
 
 
 def write_run(run: Run, path: Path) -> None:
     """Save `run` atomically. The file is built in memory, as HDF5 copes badly with a full disk."""
-    with h5py.File(secrets.token_hex(8), "w", driver="core", backing_store=False) as file:
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver=_HDF5_1_8) as file:
         _root(file, run)
-        file.flush()
-        image = file.id.get_file_image()
     with replacing(path) as temporary:
-        temporary.write_bytes(image)
+        temporary.write_bytes(image.getbuffer())
 
 
 def _root(file: h5py.File, run: Run) -> None:
-    _attributes(
+    root = SealedGroup(
         file,
         nfcore_format=FORMAT,
         title=run.title,
         created=run.created,
-        simulated=np.uint8(run.simulated),
-        complete=np.uint8(run.complete),
+        simulated=run.simulated,
+        complete=run.complete,
         reason=run.reason,
         verdict=run.verdict,
     )
-    recipe = file.create_group("recipe")
-    _bytes(recipe, "written", run.recipe.written)
-    _bytes(recipe, "merged", run.recipe.merged.encode())
-    _bytes(recipe, "resolved", run.recipe.resolved.encode())
-    inputs = file.create_group("inputs")
-    for name, found in run.recipe.inputs.items():
-        embedded = isinstance(found, InputFile)
-        dataset = _bytes(inputs, name, found.data if isinstance(found, InputFile) else b"")
-        _attributes(dataset, sha256=found.sha256, size=found.size, embedded=np.uint8(embedded))
-    provenance = file.create_group("provenance")
-    _attributes(provenance, nfcore=run.provenance.get("nfcore"))
-    _bytes(provenance, "json", json.dumps(run.provenance, indent=1).encode())
-    _bytes(provenance, "traffic", run.traffic.encode(errors="replace"))
+    _recipe(root, run.recipe)
+    parent = run.provenance.get("parent", {})
+    provenance = root.group(
+        "provenance",
+        nfcore=run.provenance.get("nfcore"),
+        parent=parent.get("file"),
+        parent_sha256=parent.get("sha256"),
+    )
+    provenance.data("json", json.dumps(run.provenance, indent=1).encode())
+    provenance.data("traffic", run.traffic.encode(errors="replace"))
     if run.calibration:
-        calibration = file.create_group("calibration")
+        calibration = root.group("calibration")
         _readings(calibration, run.calibration)
         if run.calibration_source:
-            scale = _scale(calibration, run.calibration.frequency_hz)
-            _arrays(calibration.create_group("source"), run.calibration_source, scale)
-    measurements = file.create_group("measurements")
+            scale = calibration.scale("frequency_hz", run.calibration.frequency_hz)
+            calibration.group("source").arrays(run.calibration_source, scale)
+    measurements = root.group("measurements")
     results = {measurement.name: measurement for measurement in run.measurements}
     for order, (name, readings) in enumerate(run.readings.items()):
-        group = measurements.create_group(escape(name))
-        _attributes(group, name=name, order=order)
+        group = measurements.group(escape(name), name=name, order=order)
         _readings(group, readings)
         if name in results:
-            _measurement(group, results[name], simulated=run.simulated)
+            _results(group, results[name], run)
+            _details(group, results[name])
+    root.seal()
 
 
-def _readings(parent: h5py.Group, readings: Readings) -> None:
-    group = parent.create_group("readings")
-    _attributes(group, unit=readings.unit, bandwidth_hz=readings.bandwidth_hz)
-    scale = _scale(group, readings.frequency_hz)
-    scale.attrs["sha256"] = checksum(readings.frequency_hz)
-    repeat = _dataset(group, "repeat", np.arange(len(readings.hot)), "1")
-    repeat.make_scale("repeat")
+def _recipe(root: SealedGroup, record: RecipeRecord) -> None:
+    recipe = root.group("recipe")
+    recipe.data("written", record.written)
+    recipe.data("merged", record.merged.encode())
+    recipe.data("resolved", record.resolved.encode())
+    inputs = root.group("inputs")
+    for name, found in record.inputs.items():
+        embedded = isinstance(found, InputFile)
+        data = found.data if isinstance(found, InputFile) else b""
+        inputs.data(name, data, sha256=found.sha256, size=found.size, embedded=embedded)
+
+
+def _readings(parent: SealedGroup, readings: Readings) -> None:
+    group = parent.group("readings", unit=readings.unit, bandwidth_hz=readings.bandwidth_hz)
+    repeat = group.scale("repeat", np.arange(len(readings.hot)))
+    frequency = group.scale("frequency_hz", readings.frequency_hz)
     power = "W" if readings.unit == "W" else "1"
     units = {"hot": power, "cold": power, "time": "s"}
     for name, values in readings.arrays().items():
-        dataset = _dataset(group, escape(name), values, units.get(name) or unit_of(name), scale)
-        dataset.dims[0].attach_scale(repeat)
-        dataset.attrs["sha256"] = checksum(values)
+        group.array(escape(name), values, units.get(name) or unit_of(name), repeat, frequency)
     if readings.findings:
         _findings(group, readings.findings)
 
 
-def _measurement(group: h5py.Group, result: Measurement, *, simulated: bool) -> None:
-    results = group.create_group("results")
-    _attributes(
-        results,
+def _results(group: SealedGroup, result: Measurement, run: Run) -> None:
+    results = group.group(
+        "results",
         gain_kind=result.gain_kind,
         sideband=result.sideband,
         verdict=result.verdict,
-        simulated=np.uint8(simulated),
+        simulated=run.simulated,
+        complete=run.complete,
     )
     arrays = {name: getattr(result, name) for name in (*RESULTS[1:], "lo_hz", "if_hz")}
     if result.gain_db is None:
         arrays["gain_db"] = np.full(result.frequency_hz.shape, np.nan)
-    _arrays(results, arrays, _scale(results, result.frequency_hz))
+    results.arrays(arrays, results.scale("frequency_hz", result.frequency_hz))
 
-    scale = _scale(group, result.frequency_hz)
-    uncertainty = group.create_group("uncertainty")
-    uncertainty.attrs["model"] = result.uncertainty.model
+
+def _details(group: SealedGroup, result: Measurement) -> None:
+    scale = group.scale("frequency_hz", result.frequency_hz)
+    uncertainty = group.group("uncertainty", model=result.uncertainty.model)
     for name in UNCERTAIN:
         if interval := getattr(result.uncertainty, name):
-            part, unit = uncertainty.create_group(name), unit_of(name)
+            part, unit = uncertainty.group(name), unit_of(name)
             ends = {end: getattr(interval, end) for end in ("standard", "low", "high")}
-            _arrays(part, ends, scale, unit)
-            _arrays(part.create_group("budget", track_order=True), interval.budget, scale, unit)
-    corrections = group.create_group("corrections", track_order=True)
-    _arrays(corrections, {"meter_db": result.meter_db}, scale)
+            part.arrays(ends, scale, unit)
+            part.group("budget", ordered=True).arrays(interval.budget, scale, unit)
+    corrections = group.group("corrections", ordered=True)
+    corrections.arrays({"meter_db": result.meter_db}, scale)
     for effect in result.corrections:
-        step = corrections.create_group(effect.key)
-        step.attrs["use"] = effect.use
-        _arrays(
-            step, {"effect_db": effect.effect_db, "noise_figure_db": effect.noise_figure_db}, scale
-        )
-    _arrays(group.create_group("conditions"), _real_parts(result.conditions), scale)
+        steps = {"effect_db": effect.effect_db, "noise_figure_db": effect.noise_figure_db}
+        corrections.group(effect.key, use=effect.use).arrays(steps, scale)
+    group.group("conditions").arrays(_real_parts(result.conditions), scale)
     if result.limits:
-        limits = group.create_group("limits")
-        _arrays(limits, {"verdict": result.point_verdicts}, scale)
+        limits = group.group("limits")
+        limits.arrays({"verdict": result.point_verdicts}, scale)
         for name, (least, most) in result.limits.items():
-            _arrays(limits.create_group(name), {"min": least, "max": most}, scale, unit_of(name))
+            limits.group(name).arrays({"min": least, "max": most}, scale, unit_of(name))
     _findings(group, result.findings)
 
 
@@ -138,51 +142,8 @@ def _real_parts(arrays: Mapping[str, Array]) -> dict[str, Array]:
     return parts
 
 
-def _findings(parent: h5py.Group, findings: Iterable[Finding]) -> None:
-    group = parent.create_group("findings", track_order=True)
-    for index, finding in enumerate(findings):
-        dataset = _dataset(group, str(index), finding.frequency_hz, "Hz")
-        _attributes(dataset, code=finding.code, severity=finding.severity, message=finding.message)
-
-
-def _attributes(holder: h5py.HLObject, **values: object) -> None:
-    for name, value in values.items():
-        if isinstance(value, str):
-            value = value.encode(errors="replace").decode().replace("\0", "\ufffd")
-        if value is not None:
-            holder.attrs[name] = value
-
-
-def _scale(group: h5py.Group, frequency_hz: Array) -> h5py.Dataset:
-    scale = _dataset(group, "frequency_hz", frequency_hz, "Hz")
-    scale.make_scale("frequency_hz")
-    return scale
-
-
-def _arrays(
-    group: h5py.Group,
-    arrays: Mapping[str, Array | None],
-    scale: h5py.Dataset,
-    unit: str | None = None,
-) -> None:
-    for name, values in arrays.items():
-        if values is not None:
-            _dataset(group, escape(name), values, unit or unit_of(name), scale)
-
-
-def _bytes(group: h5py.Group, name: str, data: bytes) -> h5py.Dataset:
-    values = np.frombuffer(data, np.uint8)
-    dataset = _dataset(group, name, values, "bytes")
-    dataset.attrs["sha256"] = checksum(values)
-    return dataset
-
-
-def _dataset(
-    group: h5py.Group, name: str, values: Array, unit: str, scale: h5py.Dataset | None = None
-) -> h5py.Dataset:
-    chunks = (values.shape if values.nbytes <= _CHUNK_BYTES else True) if values.size else None
-    dataset = group.create_dataset(name, data=values, chunks=chunks, fletcher32=bool(chunks))
-    dataset.attrs["units"] = unit
-    if scale is not None:
-        dataset.dims[values.ndim - 1].attach_scale(scale)
-    return dataset
+def _findings(parent: SealedGroup, findings: Iterable[Finding]) -> None:
+    group = parent.group("findings", ordered=True)
+    for index, each in enumerate(findings):
+        words = {"code": each.code, "severity": each.severity, "message": each.message}
+        group.array(str(index), each.frequency_hz, "Hz", **words)

@@ -1,0 +1,92 @@
+"""Writes a run in another format, by an exporter plugin, or gives its recipe and inputs back."""
+
+import warnings
+from pathlib import Path
+
+import attrs
+
+from nfcore.errors import InputError
+from nfcore.files.store import InputFile
+from nfcore.files.text import excerpt
+from nfcore.model.result import Run
+from nfcore.options.reader import suggest
+from nfcore.present import recorded
+from nfcore.registry import Registry
+from nfcore.runfile.atomic import claim_output, replacing
+
+
+def only(run: Run, name: str | None) -> Run:
+    """`run` with just the measurement `name`; with None, the whole of it."""
+    if name is None:
+        return run
+    names = [each.name for each in run.measurements]
+    if name not in names:
+        advice = suggest(name, map(excerpt, names)) if names else "It has no result at all."
+        raise InputError(f'{run.path} has no result named "{excerpt(name)}". {advice}')
+    return attrs.evolve(run, measurements=(run[name],), readings={name: run.readings[name]})
+
+
+def export_file(run: Run, path: Path, registry: Registry, *, force: bool) -> None:
+    """Write `run` to `path`, in the format that its suffix names."""
+    suffix, known = path.suffix[1:].lower(), [each.name for each in registry.of_kind("exporter")]
+    if suffix not in known:
+        broken = "".join(f" {failure}." for failure in registry.failures)
+        raise InputError(
+            f'{path}: no exporter writes ".{excerpt(suffix)}". Choose from: .{", .".join(known)}; '
+            f"end the name in / for a folder; nfcore report writes HTML.{broken}"
+        )
+    offer = registry.find("exporter", suffix)
+    registry.warn_of_failures()
+    claim_output(path, force=force, protected=[run.path] if run.path else [])
+    with registry.blame(offer.cls, InputError):
+        exporter = offer.cls()
+    if exporter.single:
+        recorded.require_results(run)
+        if len(run.measurements) > 1:
+            names = ", ".join(f'"{excerpt(each.name)}"' for each in run.measurements[:20])
+            raise InputError(
+                f"a .{suffix} file holds one measurement, and {run.path} has {names}. "
+                "Choose one with --measurement."
+            )
+    with registry.blame(offer.cls, InputError), replacing(path) as temporary:
+        exporter.export(run, temporary)
+
+
+def export_folder(run: Run, folder: Path, *, force: bool) -> list[Path]:
+    """Write the recipe, as one file, and its inputs into `folder`. The recipe comes first."""
+    named = set(recorded.strings(recorded.parse(run.recipe.merged)))
+    contents = {}
+    for name, found in run.recipe.inputs.items():
+        if not isinstance(found, InputFile):
+            warnings.warn(
+                f"the recording {name} ({found.size:,} bytes, SHA-256 {found.sha256}) is not in "
+                f"the run file. Copy it into {folder} before running the recipe.",
+                stacklevel=2,
+            )
+        elif name in named or not name.lower().endswith(".toml"):  # Else it is merged in already.
+            contents[name] = found.data
+    recipe_name = "recipe.toml"
+    while recipe_name in map(str.lower, contents):
+        recipe_name = f"run-{recipe_name}"
+    contents = {recipe_name: recorded.runnable_recipe(run).encode()} | contents
+    make_folder(folder)
+    for name in contents:
+        claim_output(folder / name, force=force, protected=[run.path] if run.path else [])
+    for name, data in contents.items():
+        with replacing(folder / name) as temporary:
+            temporary.write_bytes(data)
+    return [folder / name for name in contents]
+
+
+def means_folder(name: str) -> bool:
+    """Whether an output, as it was typed, is a folder: one that exists, or a name ending in /."""
+    return name.endswith(("/", "\\")) or Path(name).is_dir()
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be made a folder: {error.strerror}. Choose another name."
+        ) from None

@@ -1,0 +1,205 @@
+"""Makes a new result from a run's stored readings, with no instrument and no path from the file."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from nfcore.errors import InputError
+from nfcore.files.hdf5 import open_run_file
+from nfcore.files.store import FileStore, InputFile, Recording, Text, locate
+from nfcore.files.text import excerpt
+from nfcore.jobs.acquired import needs_new_readings
+from nfcore.jobs.load import build_recipe
+from nfcore.jobs.provenance import software
+from nfcore.model.result import RecipeRecord, Run
+from nfcore.model.setup import Setup
+from nfcore.options.reader import Section
+from nfcore.physics import Array, find_frequencies, format_frequency, group_frequencies
+from nfcore.present import recorded
+from nfcore.recipe.build import Recipe
+from nfcore.recipe.document import apply_settings, parse_document, read_document
+from nfcore.recipe.rules import calibrating_setup, calibration_faults
+from nfcore.reduce.run import describe_calibration, reduce_run
+from nfcore.registry import Registry
+from nfcore.runfile.atomic import claim_output
+from nfcore.runfile.read import read_run
+from nfcore.runfile.write import write_run
+
+Progress = Callable[[str, float, float], None]
+
+
+@attrs.frozen
+class Change:
+    """What to do otherwise: another recipe, and `KEY=VALUE` settings over it or the run's own."""
+
+    settings: tuple[str, ...] = ()
+    recipe: Path | None = None
+
+
+def reprocess(
+    source: Path,
+    output: Path,
+    change: Change,
+    registry: Registry,
+    *,
+    force: bool = False,
+    progress: Progress = lambda task, done, total: None,
+) -> Run:
+    """Reduce the readings in `source` again, and save the new run as `output`."""
+    with open_run_file(source, str(source)) as root:
+        parent = read_run(root, source, results=False)
+    if parent.altered:
+        raise InputError(
+            f"{source} was changed after nfcore wrote it: {excerpt(parent.altered[0], 200)}. "
+            "A new run would hide that. Use another copy; nfcore verify lists the changes."
+        )
+    recipe = rebuild(parent, registry, change)
+    inputs = [source, *filter(None, [change.recipe]), *recipe.files.paths]
+    claim_output(output, force=force, protected=inputs)
+    record = recipe.record()
+    if not change.recipe:
+        record = attrs.evolve(record, inputs=_unnamed(parent.recipe) | record.inputs)
+    if faults := list(needs_new_readings(parent, record, recipe.setups)):
+        raise InputError(*(f"{source}: {fault}" for fault in faults))
+    setups = [setup for setup in recipe.setups if parent.complete or _was_read(setup, parent)]
+    if not setups:
+        raise InputError(
+            f"{source} is incomplete, and no measurement has a reading at every point. Finish it "
+            "with nfcore run --resume, or narrow the sweep with --set."
+        )
+    try:
+        run = attrs.evolve(
+            parent,
+            title=recipe.title,
+            recipe=record,
+            provenance=_provenance(parent, source, change, software(recipe, registry)),
+            calibration_source=calibration_source(parent, recipe.setups),
+            path=output,
+        )
+        run = reduce_run(run, setups, registry, progress)
+    except InputError as error:
+        raise InputError(*(f"{source}: {fault}" for fault in error.faults)) from error
+    write_run(run, output)
+    return run
+
+
+def rebuild(run: Run, registry: Registry, change: Change) -> Recipe:
+    """The recipe of `run` with `change`, at the frequencies of its readings."""
+    extended = FileStore()
+    if change.recipe:
+        document, written = read_document(change.recipe, extended)
+        _stand_in_for_lost_readings(document, run.recipe)
+    else:
+        document = parse_document(run.recipe.merged, str(run.path), None)
+        written = run.recipe.written
+    document = apply_settings(document, change.settings)
+    files = FileStore(_still_embedded(document, run.recipe, new_recipe=bool(change.recipe)))
+    for path, kept in zip(extended.paths, extended.used.values(), strict=True):
+        assert isinstance(kept, InputFile)
+        files.keep(path, kept.data)
+    name, stored_hz = str(change.recipe or run.path), _stored_frequencies(run)
+    return build_recipe(
+        document, written, name, files, registry, simulated=run.simulated, stored_hz=stored_hz
+    )
+
+
+def calibration_source(run: Run, setups: Sequence[Setup]) -> dict[str, Array]:
+    """The source of the run's calibration step as `setups` state it, if that can serve them."""
+    if run.calibration is None or not (run.calibration_source or run.readings):
+        return {}  # There is none, or it was never finished.
+    frequency_hz, tuned_hz = run.calibration.frequency_hz, run.calibration_source.get("tuned_hz")
+
+    def untuned(setup: Setup) -> Array:
+        index = find_frequencies(setup.frequency_hz, frequency_hz)
+        if tuned_hz is None:
+            return np.zeros(0)
+        same = (index < 0) | np.isclose(tuned_hz[index], setup.bands.output_hz, 1e-9, 0)
+        return np.asarray(setup.bands.output_hz[~same])
+
+    for setup in setups:
+        if setup.calibrates and len(absent := untuned(setup)):
+            raise InputError(
+                f"the calibration has no point at {format_frequency(absent[0])} for "
+                f'"{excerpt(setup.name)}". That needs new readings: use nfcore run.'
+            )
+    fitting = tuple(setup for setup in setups if not len(untuned(setup)))
+    owner = calibrating_setup(fitting, simulated=run.simulated) or next(iter(fitting), None)
+    for setup in setups if tuned_hz is None else ():
+        for _, error in calibration_faults(setup, owner, simulated=run.simulated):
+            raise error
+    if owner is not None:
+        with suppress(InputError):  # An unused calibration may lie outside the source's band.
+            return describe_calibration(owner, frequency_hz)
+    return {}
+
+
+def _stored_frequencies(run: Run) -> dict[str, Array]:
+    """Each measurement's frequencies. One that was not finished takes all that the run has."""
+    stored = {name: readings.frequency_hz for name, readings in run.readings.items()}
+    if run.complete:
+        return stored
+    if not stored:
+        raise InputError(
+            f"{run.path} holds no readings of a measurement ({excerpt(run.reason, 200)}). "
+            "Finish it with nfcore run --resume."
+        )
+    every_hz = group_frequencies(np.concatenate(list(stored.values())))[0]
+    names = list(recorded.resolved_measurements(run.recipe))
+    *finished, _ = stored
+    return {name: stored[name] if name in finished else every_hz for name in names}
+
+
+def _was_read(setup: Setup, run: Run) -> bool:
+    readings = run.readings.get(setup.name)
+    return readings is not None and bool(
+        (find_frequencies(setup.frequency_hz, readings.frequency_hz) >= 0).all()
+    )
+
+
+def _stand_in_for_lost_readings(document: Section, record: RecipeRecord) -> None:
+    """A new recipe may still name the receiver's files, long gone: the run's copies are meant."""
+    for tables in (document, *recorded.entries(document, "measurements")):
+        for text in recorded.strings(tables.get("receiver")):
+            if isinstance(text, Text) and text.folder is not None and text in record.inputs:
+                try:
+                    locate(text, text.folder)
+                except InputError:
+                    text.folder = None
+
+
+def _unnamed(record: RecipeRecord) -> dict[str, InputFile | Recording]:
+    """The inputs that the merged recipe never names, such as the recipes that it `extends`."""
+    named = set(recorded.strings(recorded.parse(record.merged)))
+    return {name: file for name, file in record.inputs.items() if name not in named}
+
+
+def _still_embedded(
+    document: Section, old: RecipeRecord, *, new_recipe: bool
+) -> dict[str, InputFile | Recording]:
+    """The run's files that `document` still means. A new file may take the name of any other."""
+    meant = {t for t in recorded.strings(document) if isinstance(t, Text) and t.folder is None}
+    kept = {name: file for name, file in old.inputs.items() if name in meant}
+    return kept if new_recipe and not kept else _unnamed(old) | kept
+
+
+def _provenance(parent: Run, source: Path, change: Change, now: dict[str, Any]) -> dict[str, Any]:
+    """This software; the bench as the readings had it; and each run back to the first."""
+    with source.open("rb") as stream:
+        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+    before = parent.provenance
+    link = {
+        "file": source.name,
+        "sha256": sha256,
+        "set": list(change.settings),
+        "recipe": change.recipe and change.recipe.name,
+        "software": {key: before[key] for key in now if key in before},
+    }
+    earlier = [before["parent"], *before.get("ancestors", ())] if "parent" in before else []
+    reprocessed = datetime.now(UTC).isoformat(timespec="seconds")
+    return before | now | {"reprocessed": reprocessed, "parent": link, "ancestors": earlier}

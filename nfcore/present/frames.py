@@ -1,0 +1,62 @@
+"""A run in pandas and xarray, for those who have them."""
+
+import importlib
+from typing import Any
+
+from nfcore.model.result import VERDICTS, Measurement, Run
+from nfcore.present.recorded import require_results
+
+_UNITS = {"hz": "Hz", "db": "dB", "k": "K"}
+
+
+def data_frame(run: Run) -> Any:
+    pandas = _optional("pandas")
+    require_results(run)
+    frames = {}
+    for result in run.measurements:
+        frame = pandas.DataFrame(result.columns()).set_index("frequency_hz")
+        if result.point_verdicts is not None:
+            frame["verdict"] = [VERDICTS[each] for each in result.point_verdicts]
+        words = _words(result) | {"status": _status(run)}  # A column outlasts attrs.
+        frames[result.name] = frame.assign(**words)
+    whole = pandas.concat(frames, names=["measurement"]) if len(frames) > 1 else frame
+    whole.attrs = _about(run)
+    return whole
+
+
+def dataset(run: Run) -> Any:
+    xarray = _optional("xarray")
+    require_results(run)
+    parts = []
+    for result in run.measurements:
+        variables = {
+            name: ("frequency_hz", values, {"units": _UNITS[name.rpartition("_")[2]]})
+            for name, values in result.columns().items()
+        }
+        words = {"gain_kind": "", "sideband": ""} | _words(result)
+        labels = {"measurement": result.name, "verdict": result.verdict or "", **words}
+        parts.append(xarray.Dataset(variables, labels))
+    if len(parts) > 1:
+        joined = xarray.concat(parts, "measurement", data_vars="all", coords="all", join="outer")
+        return joined.assign_attrs(_about(run))
+    return parts[0].assign_attrs(_about(run))
+
+
+def _words(result: Measurement) -> dict[str, str]:
+    return {name: word for name in ("gain_kind", "sideband") if (word := getattr(result, name))}
+
+
+def _status(run: Run) -> str:
+    return " ".join(run.caveats) or "measured"
+
+
+def _about(run: Run) -> dict[str, Any]:
+    flags = {"simulated": int(run.simulated), "complete": int(run.complete)}
+    return {"title": run.title, "created": run.created, "status": _status(run), **flags}
+
+
+def _optional(name: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        raise ImportError(f"{name} is not installed. Add it with: pip install {name}") from None

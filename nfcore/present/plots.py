@@ -1,0 +1,145 @@
+"""Noise figure and gain against frequency, and the matches on a Smith chart."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from nfcore.files.touchstone_out import draw_smith_grid
+from nfcore.model.result import Measurement, Run
+from nfcore.present import canvas
+from nfcore.present.recorded import require_results
+
+MATCHES = {
+    "source_on": "Source, hot",
+    "source_off": "Source, cold",
+    "dut_input": "DUT input",
+    "dut_output": "DUT output",
+    "receiver": "Receiver",
+}
+_MOST_SMITH_POINTS = 1000
+
+
+def run_figure(run: Run) -> Figure:
+    """Every result of a run, under its title."""
+    require_results(run)
+    names = plotted(run.measurements)
+    figure, column = canvas.new_figure(7.5, 1.6 + 2.3 * len(names), len(names))
+    canvas.set_title(figure, run.title)
+    entries = [
+        _draw(axes, run.measurements, name) for axes, name in zip(column, names, strict=True)
+    ]
+    for axes in column[:-1]:
+        axes.set_xlabel("")
+    canvas.stamp(column[0], run.caveats)
+    verdict = f"{run.verdict.upper()}. " if run.verdict else ""
+    column[0].set_title(
+        f"{verdict}Shaded: 95 % interval", loc="left", fontsize=9, color=canvas.GREY
+    )
+    found = {label: handle for each in entries for handle, label in each}
+    if found:
+        canvas.legend(figure, [(handle, label) for label, handle in found.items()])
+    return figure
+
+
+def result_figure(run: Run, results: Sequence[Measurement], name: str) -> Figure:
+    """One quantity of some of a run's results, in the size of a report's column."""
+    figure, (axes,) = canvas.new_figure(4.8, 3.1 + 0.2 * (len(results) // 2))
+    entries = _draw(axes, results, name)
+    canvas.stamp(axes, run.caveats)
+    if entries:
+        canvas.legend(figure, entries, columns=2)
+    return figure
+
+
+def plotted(results: Sequence[Measurement]) -> list[str]:
+    """The quantities worth a plot. The temperature tells nothing new unless it has a limit."""
+    names = ["noise_figure_db"]
+    if any("noise_temperature_k" in each.limits for each in results):
+        names.append("noise_temperature_k")
+    return names + ["gain_db"] * any(each.gain_db is not None for each in results)
+
+
+def _draw(axes: Axes, results: Sequence[Measurement], name: str) -> list[tuple[Any, str]]:
+    """Draw one quantity, and return the entries for a legend."""
+    every_hz = np.unique(np.concatenate([each.frequency_hz for each in results]))
+    unit, size = canvas.frequency_unit(every_hz[-1])
+    entries, marks = [], {}
+    shared = _share_limits(results, name)
+    for index, (result, colour) in enumerate(zip(results, cycle(canvas.COLOURS), strict=False)):
+        if (value := getattr(result, name)) is None:
+            continue
+        x, interval = result.frequency_hz / size, getattr(result.uncertainty, name)
+        low, high = (interval.low, interval.high) if interval else (value, value)
+        if len(every_hz) == 1:  # Side by side, as the axis has only the one frequency.
+            x = np.array([(index - (len(results) - 1) / 2) / len(results)])
+        line = canvas.draw_band(axes, x, value, low, high, colour)
+        if len(results) > 1:
+            entries.append((line, " ".join(filter(None, (result.name, result.sideband)))))
+        for bound in result.limits.get(name, ()):
+            if np.isfinite(bound).any():
+                style: dict[str, Any] = {"color": canvas.RED if shared else colour, "ls": "--"}
+                marks["limit"] = (
+                    axes.axhline(bound[0], **style)
+                    if len(x) == 1
+                    else axes.plot(x, bound, **style)[0]
+                )
+        if (lost := np.isnan(value)).any():
+            foot = {"transform": axes.get_xaxis_transform(), "color": canvas.RED}
+            shown = x[lost][:: 1 + lost.sum() // 500]
+            marks["no answer"] = axes.plot(shown, np.full(len(shown), 0.03), "x", **foot)[0]
+    if len(every_hz) == 1:
+        axes.set_xlim(-1, 1)
+        axes.set_xticks([0], [f"{every_hz[0] / size:.10g}"])
+    axes.margins(y=0.12)
+    axes.set_xlabel(f"Frequency ({unit})")
+    axes.set_ylabel(_label(results, name))
+    return entries + [(handle, label) for label, handle in marks.items()]
+
+
+def _share_limits(results: Sequence[Measurement], name: str) -> bool:
+    stated = {np.array(each.limits[name]).tobytes() for each in results if name in each.limits}
+    return len(stated) < 2
+
+
+def _label(results: Sequence[Measurement], name: str) -> str:
+    if name == "gain_db":
+        kinds = {each.gain_kind for each in results if each.gain_kind}
+        known = kinds in ({"insertion"}, {"available"})
+        return f"{kinds.pop().capitalize()} gain (dB)" if known else "Gain (dB)"
+    label = "Noise figure (dB" if name == "noise_figure_db" else "Noise temperature (K"
+    sidebands = {(each.sideband or "")[:3] for each in results}
+    return f"{label}, {sidebands.pop()})" if sidebands in ({"DSB"}, {"SSB"}) else f"{label})"
+
+
+def smith_figure(run: Run, result: Measurement, index: int) -> Figure | None:
+    """The matches: a trace with a dot at one point, or a circle where the phase is unknown."""
+    figure, (axes,) = canvas.new_figure(4.2, 4.4)
+    draw_smith_grid(axes)
+    for patch in axes.patches:
+        patch.set(edgecolor="#c9ced6", linewidth=0.7)
+    for line in axes.lines:
+        line.set(color="#c9ced6", linewidth=0.7)
+    for text in axes.texts:
+        text.set(color=canvas.GREY, fontsize=7)
+    entries, reach = [], 1.22
+    for (name, label), colour in zip(MATCHES.items(), canvas.COLOURS, strict=False):
+        if (gamma := result.conditions.get(f"gamma_{name}")) is not None:
+            trace, style = gamma[:: 1 + len(gamma) // _MOST_SMITH_POINTS], "-"
+            axes.plot(gamma[index].real, gamma[index].imag, "o", color=colour, markersize=5)
+        elif (rho := result.conditions.get(f"rho_{name}")) is not None:
+            trace, style = rho[index] * np.exp(2j * np.pi * np.linspace(0, 1, 121)), "--"
+        else:
+            continue
+        entries.append((axes.plot(trace.real, trace.imag, style, color=colour, lw=1.4)[0], label))
+        reach = max(reach, 1.05 * np.abs(trace[np.isfinite(trace)]).max(initial=0))
+    if not entries:
+        return None
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", adjustable="box")
+    axes.set_axis_off()
+    canvas.stamp(axes, run.caveats)
+    canvas.legend(figure, entries)
+    return figure

@@ -1,0 +1,97 @@
+"""The recipe that a run keeps, as plain tables: readable without the plugins that it names."""
+
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from nfcore.errors import InputError
+from nfcore.files.text import excerpt
+from nfcore.model.result import RecipeRecord, Run
+
+Tables = dict[str, Any]
+_MAX_NESTING = 30
+
+
+def parse(text: str) -> Tables:
+    """The tables of a stored recipe. A damaged one has none: `Run.altered` tells of that."""
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError):
+        return {}
+
+
+def resolved_measurements(record: RecipeRecord) -> dict[str, Tables]:
+    """Each measurement's tables with every default, and the sweep and notes, by its name."""
+    document = parse(record.resolved)
+    common = {key: table(document, key) for key in ("sweep", "metadata")}
+    return {str(each.get("name")): common | each for each in entries(document, "measurements")}
+
+
+def table(tables: Mapping[str, Any], key: str) -> Tables:
+    found = tables.get(key)
+    return found if isinstance(found, dict) else {}
+
+
+def entries(tables: Mapping[str, Any], key: str) -> list[Tables]:
+    found = tables.get(key)
+    return [each for each in found if isinstance(each, dict)] if isinstance(found, list) else []
+
+
+def leaves(
+    value: Any, record: RecipeRecord | None = None, key: str = "", depth: int = 0
+) -> dict[str, str]:
+    """Each value under its dotted key, as text; for a file of `record`, its hash."""
+    is_entries = isinstance(value, list) and all(isinstance(each, dict) for each in value)
+    if not (isinstance(value, dict) or is_entries) or depth > _MAX_NESTING:
+        known = _by_content(value, record) if record else value
+        return {
+            key: json.dumps(known, default=str) if isinstance(known, list | bool) else str(known)
+        }
+    found: dict[str, str] = {}
+    for name, each in value.items() if isinstance(value, dict) else enumerate(value):
+        found |= leaves(each, record, f"{key}.{name}" if key else str(name), depth + 1)
+    return found
+
+
+def under(found: Mapping[str, str], key: str) -> dict[str, str]:
+    """The leaves at `key` or below it."""
+    return {name: each for name, each in found.items() if f"{name}.".startswith(f"{key}.")}
+
+
+def strings(value: Any) -> Iterator[str]:
+    """Every text among the values of some tables."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from strings(each)
+
+
+def _by_content(value: Any, record: RecipeRecord) -> Any:
+    if isinstance(value, list):
+        return [_by_content(each, record) for each in value]
+    if isinstance(value, str) and value in record.inputs:
+        return f"the file with SHA-256 {record.inputs[value].sha256[:16]}"
+    return value
+
+
+def runnable_recipe(run: Run) -> str:
+    """The recipe as one file that runs beside the run's inputs, with a comment on its origin."""
+    lines = [f"The recipe of the run begun at {run.created}."]
+    if run.simulated:
+        seed = excerpt(run.provenance.get("seed", 0))
+        lines.append(f"That run was SIMULATED: nfcore run --simulate --seed {seed}")
+    if not run.complete:
+        lines.append(f"That run is INCOMPLETE: {excerpt(run.reason, 200)}")
+    if run.altered:
+        lines.append("Its file was ALTERED after nfcore wrote it.")
+    return "".join(f"# {excerpt(line, 300)}\n" for line in lines) + "\n" + run.recipe.merged
+
+
+def require_results(run: Run) -> None:
+    if not run.measurements:
+        raise InputError(
+            f"{run.path or 'the run'} holds no result ({excerpt(run.reason, 200)}). "
+            "Finish it with nfcore run --resume, or try nfcore reprocess."
+        )

@@ -1,0 +1,134 @@
+"""A run as one HTML page that holds all it shows, and as a cell of a notebook."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from nfcore.files.store import InputFile
+from nfcore.files.text import printable
+from nfcore.model.result import Measurement, Run
+from nfcore.physics import format_frequency, format_span
+from nfcore.present import plots, recorded, sections
+from nfcore.present.canvas import data_uri
+from nfcore.present.rounding import with_uncertainty
+from nfcore.present.terminal import verdict_detail
+
+_QUANTITIES = {
+    "noise_figure_db": ("Noise figure", "dB"),
+    "noise_temperature_k": ("Noise temperature", "K"),
+    "gain_db": ("Gain", "dB"),
+}
+
+
+def report_html(run: Run) -> str:
+    """The whole report. It needs none of the plugins that made the run."""
+    stated = recorded.resolved_measurements(run.recipe)
+    return _render(
+        "report.html",
+        run=run,
+        created=run.created.replace("T", " ").replace("+00:00", " UTC"),
+        parts=[_in_full(run, each, stated.get(each.name, {})) for each in run.measurements],
+        absent=[name for name in stated if name not in {each.name for each in run.measurements}],
+        overview=_plots(run, run.measurements) if len(run.measurements) > 1 else [],
+        notes=recorded.leaves(recorded.table(recorded.parse(run.recipe.merged), "metadata")),
+        provenance=_provenance(run),
+        inputs=[(f, isinstance(f, InputFile)) for f in run.recipe.inputs.values()],
+    )
+
+
+def notebook_html(run: Run) -> str:
+    """Tables, findings and a plot, with no style that could reach the rest of the notebook."""
+    plot = data_uri(plots.run_figure(run)) if run.measurements else None
+    return _render(
+        "notebook.html", run=run, parts=list(map(_in_brief, run.measurements)), plot=plot
+    )
+
+
+def _render(template: str, **values: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("nfcore.present"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return printable(environment.get_template(template).render(values))
+
+
+def _in_brief(result: Measurement) -> dict[str, Any]:
+    titles, rows = sections.table(result)
+    detail = verdict_detail(result).removeprefix(": ")
+    return {"result": result, "titles": titles, "rows": rows, "verdict_detail": detail}
+
+
+def _in_full(run: Run, result: Measurement, tables: recorded.Tables) -> dict[str, Any]:
+    index = sections.focus(result)
+    smith = plots.smith_figure(run, result, index)
+    return _in_brief(result) | {
+        "span": format_span(result.frequency_hz),
+        "at": format_frequency(result.frequency_hz[index]),
+        "headline": {
+            name: with_uncertainty(result, name, index)
+            for name in _QUANTITIES
+            if getattr(result, name) is not None
+        },
+        "limits": _limits(result),
+        "decision": recorded.table(tables, "limits").get("decision"),
+        "plots": _plots(run, [result]),
+        "steps": sections.steps(result, index),
+        "budget": sections.budget(result, index),
+        "smith": smith and data_uri(smith),
+        "matches": sections.matches(result, index),
+        "chains": sections.chains(result, tables, index),
+    }
+
+
+def _plots(run: Run, results: Sequence[Measurement]) -> list[tuple[str, str]]:
+    return [
+        (_QUANTITIES[name][0], data_uri(plots.result_figure(run, results, name)))
+        for name in plots.plotted(results)
+    ]
+
+
+def _limits(result: Measurement) -> list[str]:
+    found = []
+    for name, bounds in result.limits.items():
+        title, unit = _QUANTITIES[name]
+        for words, bound in zip(("at least", "at most"), bounds, strict=True):
+            if np.isfinite(bound).all():
+                ends = dict.fromkeys(f"{end:.5g}" for end in (bound.min(), bound.max()))
+                found.append(f"{title.lower()} {words} {' to '.join(ends)} {unit}")
+    return found
+
+
+def _provenance(run: Run) -> list[tuple[str, str]]:
+    known = run.provenance
+    libraries = [f"{name} {each}" for name, each in recorded.table(known, "libraries").items()]
+    software = [f"nfcore {known.get('nfcore')}", f"Python {known.get('python')}", *libraries]
+    rows = [("Run file", run.path.name)] if run.path else []
+    rows.append(("Software", f"{', '.join(software)}; {known.get('platform')}"))
+    by_provider: dict[str, list[str]] = {}
+    for plugin in recorded.entries(known, "plugins"):
+        if plugin.get("kind") != "check" or plugin.get("distribution") != "nfcore":
+            provider = f"{plugin.get('distribution')} {plugin.get('version')}".strip()
+            by_provider.setdefault(provider, []).append(str(plugin.get("name")))
+    rows += [("Plugins", f"{', '.join(names)} ({by})") for by, names in by_provider.items()]
+    if "seed" in known:
+        rows.append(("Simulation seed", str(known["seed"])))
+    for key, value in recorded.table(known, "instruments").items():
+        rows.append(
+            (key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
+        )
+    if "reprocessed" in known:
+        rows.append(("Reprocessed", str(known["reprocessed"])))
+    for link in filter(
+        None, (recorded.table(known, "parent"), *recorded.entries(known, "ancestors"))
+    ):
+        changes = [f"--set {each}" for each in recorded.strings(link.get("set"))]
+        changes += [f"--recipe {each}" for each in recorded.strings(link.get("recipe"))]
+        how = f", with {' '.join(changes)}" if changes else ""
+        rows.append(("Made from", f"{link.get('file')} (SHA-256 {link.get('sha256')}){how}"))
+    return rows

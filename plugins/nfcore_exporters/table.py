@@ -1,0 +1,62 @@
+"""A run as CSV. It has no comment lines: all that a reader must know stands in each row."""
+
+import csv
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import nfcore
+
+_VERDICTS = np.array(["pass", "indeterminate", "fail"])
+_FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=\s*[-=+@\uff1d\uff0b\uff0d\uff20])")
+"""Where a spreadsheet could begin a formula, whichever separator it splits the row at."""
+
+
+def write_table(run: nfcore.Run, path: Path) -> None:
+    if not run.measurements:
+        raise nfcore.InputError(
+            f"{run.path} holds no result, as it is incomplete. Finish it with nfcore run --resume."
+        )
+    tables = [_columns(run, result) for result in run.measurements]
+    names = list(dict.fromkeys(n for table in sorted(tables, key=len, reverse=True) for n in table))
+    # Excel takes a file without a byte order mark as a code page; other readers prefer none.
+    plain = all(result.name.isascii() for result in run.measurements)
+    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(names)
+        for table in tables:
+            blank = [None] * len(table["frequency_hz"])
+            writer.writerows(zip(*(table.get(name, blank) for name in names), strict=True))
+
+
+def _columns(run: nfcore.Run, result: nfcore.Measurement) -> dict[str, list[Any]]:
+    points = len(result.frequency_hz)
+    table: dict[str, list[Any]] = {"measurement": [_as_text(result.name)] * points}
+    for name, values in result.columns().items():
+        table[name] = [value if math.isfinite(value) else None for value in values.tolist()]
+    for name in ("gain_kind", "sideband"):
+        if word := getattr(result, name):
+            table[name] = [_as_text(word)] * points
+    if result.point_verdicts is not None:
+        table["verdict"] = _VERDICTS[result.point_verdicts].tolist()
+    table["warnings"] = _warnings(result)
+    table["status"] = [" ".join(run.caveats) or "measured"] * points
+    return table
+
+
+def _warnings(result: nfcore.Measurement) -> list[str]:
+    """The codes of the warnings at each point. One that names no frequency holds for all."""
+    codes: list[dict[str, None]] = [{} for _ in result.frequency_hz]
+    for finding in result.findings:
+        if finding.severity == "warning":
+            named = np.isin(result.frequency_hz, finding.frequency_hz)
+            for index in np.flatnonzero(named | (not len(finding.frequency_hz))):
+                codes[index][finding.code] = None
+    return [_as_text(" ".join(each)) for each in codes]
+
+
+def _as_text(text: str) -> str:
+    return _FORMULA_START.sub(r"\1'", text)
