@@ -53,7 +53,7 @@ def nfcore_switches() -> Mapping[str, type[Switch]]:
 
 @hookspec
 def nfcore_checks() -> Mapping[str, type[Check]]:
-    """Checks. All run, in the order of their names, on every result and plan."""
+    """Checks. All of them run on every result and plan."""
 
 
 @hookspec

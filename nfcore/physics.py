@@ -36,7 +36,7 @@ def db(power_ratio: Array | float) -> Array:
     """A power ratio in decibels; NaN where it is not positive."""
     with np.errstate(invalid="ignore", divide="ignore"):
         positive = np.where(np.greater(power_ratio, 0), power_ratio, np.nan)
-        return cast(Array, 10 * np.log10(positive))
+        return 10 * np.log10(positive)
 
 
 def ratio(decibels: Array | float) -> Array:
@@ -56,7 +56,7 @@ def figure_from_temperature(temperature_k: Array | float) -> Array:
 
 def temperature_from_figure(figure_db: Array | float) -> Array:
     """Noise temperature in kelvin of a noise figure in dB."""
-    return T0 * (ratio(figure_db) - 1)
+    return cast(Array, T0 * (ratio(figure_db) - 1))
 
 
 def format_frequency(hertz: float) -> str:

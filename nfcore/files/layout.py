@@ -119,9 +119,19 @@ def _is_unit_row(cells: list[str]) -> bool:
     return bool(units) and all(units) and any(unit and unit.base == "Hz" for unit in units)
 
 
+def _names_frequency(cells: list[str], width: int) -> bool:
+    """Whether a row is surely the header: wide enough, without numbers, and naming a frequency."""
+    if any(split_cell(cell) or find_unit(cell.strip("()[] ")) for cell in cells):
+        return False  # A row of units, or a preamble's "Frequency unit;Hz".
+    return _filled(cells) >= width and any(is_frequency(_heading(cell).name) for cell in cells)
+
+
 def _headings(above: list[Row], width: int) -> tuple[list[Heading], list[str] | None]:
     """The headings in the rows above the data, and the header row that gave them."""
-    rows = [row.cells for row in above[-4:] if any(cell.strip("-=_ ") for cell in row.cells)]
+    rows = [row.cells for row in above[-8:] if any(cell.strip("-=_ ") for cell in row.cells)]
+    named = [index for index, cells in enumerate(rows) if _names_frequency(cells, width)]
+    if named:  # What follows it, but for a row of units, is damaged data.
+        rows = rows[: named[-1] + 1] + list(filter(_is_unit_row, rows[named[-1] + 1 :]))
     units = rows.pop() if rows and _is_unit_row(rows[-1]) else []
     while rows and _filled(rows[-1]) >= width > 2 and any(map(split_cell, rows[-1])):
         rows.pop()

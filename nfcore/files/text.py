@@ -2,10 +2,12 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from nfcore.errors import InputError
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_SIGN_AFTER_NUMBER = re.compile("[0-9] ?[±°℃]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -15,22 +17,38 @@ _MARKS = (
 
 
 def decode(data: bytes, name: str) -> str:
-    """The text of a file in UTF-8, UTF-16 or a Windows code page, with `\\n` line ends.
-
-    Digits and keywords are the same in every code page, so reading all of them as the Western
-    one can spoil a comment but never a number.
-    """
+    """The text of a file in UTF-8, UTF-16 or a Windows code page, with `\\n` line ends."""
     encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{name} is cut off or is not {encoding} text.") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = _from_code_page(data)
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{name} is a binary file, not text. Save or export it as text.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _from_code_page(data: bytes) -> str:
+    """Digits and keywords are the same in every code page, so a wrong one can spoil a comment but
+    never a number. Only ± and ° differ, and they show where a double-byte page is in use."""
+    western = "".join(map(_line_text, data.splitlines(keepends=True)))
+    if not _SIGN_AFTER_NUMBER.search(western):
+        for page in ("gbk", "cp932", "cp949", "cp950"):
+            with suppress(UnicodeDecodeError):
+                if _SIGN_AFTER_NUMBER.search(text := data.decode(page)):
+                    return text
+    return western
+
+
+def _line_text(line: bytes) -> str:
+    """A file that was edited on two machines may be UTF-8 in all but one line."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:

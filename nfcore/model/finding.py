@@ -29,7 +29,7 @@ class Finding:
     ) -> "Finding":
         """A finding whose message begins by saying where: "at 432 MHz, ..."."""
         if len(frequency_hz) <= 3:
-            where = " and ".join(map(format_frequency, frequency_hz))
+            where = " and ".join(", ".join(map(format_frequency, frequency_hz)).rsplit(", ", 1))
         else:
             where = f"{len(frequency_hz)} points from {format_span(frequency_hz)}"
         return cls(code, severity, f"at {where}, {message}", frequency_hz)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
 
 import attrs
 
@@ -34,6 +34,11 @@ class SimulatedBench(Protocol):
     """Whether readings are to have their random scatter."""
     random: Any
     """The seeded `numpy.random.Generator` from which to draw."""
+
+    @property
+    def setup(self) -> Setup:
+        """The measurement that is connected."""
+        ...
 
     def temperature(self, frequency_hz: Array, hot: bool) -> Array:
         """The noise that the receiver takes in, its own included, in kelvin; without scatter."""
@@ -167,6 +172,14 @@ class Receiver(Plugin):
     def dwell(self) -> Dwell | None:
         """How it averages, for `plan` and `--simulate`; None leaves that to `[simulation]`."""
         return None
+
+    def suit(self, setup: Setup) -> Self:
+        """Fill in defaults that depend on the rest of the recipe. `faults` does any complaining."""
+        return self
+
+    def held_settings(self) -> Mapping[str, object]:
+        """The options that a measurement must share with the calibration that it uses."""
+        return {}
 
     def reading_faults(self, setup: Setup) -> Iterable[OptionError]:
         """Like `faults`, but only for real readings: a missing address, a missing column."""

@@ -22,6 +22,7 @@ class StoredCalibration:
 
     name: str
     unit: str
+    bandwidth_hz: float | None
     simulated: bool
     curves: dict[str, Curve]
 
@@ -47,8 +48,9 @@ class StoredCalibration:
                 curves[key] = Curve(mean.power, readings.frequency_hz, name)
                 curves[f"{key}_scatter"] = Curve(mean.scatter, readings.frequency_hz, name)
             unit, simulated = str(stored.attribute("unit")), bool(root.attribute("simulated"))
+            bandwidth_hz = stored.attribute("bandwidth_hz")
         reader.curves.append((reader, curves["hot"]))
-        return cls(file.name, unit, simulated, curves)
+        return cls(file.name, unit, bandwidth_hz, simulated, curves)
 
     @property
     def frequency_hz(self) -> Array:

@@ -7,6 +7,7 @@ the option may be left out, and with no default it is required.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import attrs
@@ -153,7 +154,8 @@ def declare(kind: Kind, help: str, default: Any = _REQUIRED) -> Any:
 
 def _parse(kind: Kind, name: str, raw: object) -> Any:
     reader = OptionReader().at(name)
-    try:
-        return reader.attempt(kind.parse, raw)
-    except Refused:
-        raise InputError(*reader.faults) from None
+    with suppress(Refused):
+        value = reader.attempt(kind.parse, raw)
+    if reader.faults:
+        raise InputError(*reader.faults)
+    return value

@@ -186,7 +186,8 @@ class Builder:
             corrections=tuple(parts[f"corrections.{at}"] for at in range(len(corrections))),
             uses=uses,
         )
-        return setup, origins
+        with self._registry.blame(setup.receiver, InputError):
+            return attrs.evolve(setup, receiver=setup.receiver.suit(setup)), origins
 
     def _once(self, key: str, reader: OptionReader, table: Any) -> tuple[Any, list[Any]]:
         """A table's object (None if faulty) and its curves. Measurements share a common one."""

@@ -61,6 +61,15 @@ def calibration_faults(setup: Setup, owner: Setup | None, *, simulated: bool) ->
             "cal_cold, or state receiver_noise_figure and dut_gain in second-stage."
         )
         yield "receiver", InputError(message)
+    ours, theirs = (
+        {"use": each.uses["receiver"], **each.receiver.held_settings()} for each in (setup, owner)
+    )
+    for option in (option for option in ours if ours[option] != theirs.get(option)):
+        message = (
+            f'this differs between "{setup.name}" and the calibration, which is made for '
+            f'"{owner.name}", so the gain would be wrong. Keep it the same in both.'
+        )
+        yield "receiver", OptionError(option, message)
     index = find_frequencies(setup.frequency_hz, owner.frequency_hz)
     same = (index >= 0) & np.isclose(owner.bands.output_hz[index], setup.bands.output_hz, 1e-9, 0)
     if not same.all():

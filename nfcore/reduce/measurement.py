@@ -69,7 +69,7 @@ class Reducer:
             told = {finding.message for finding in evidence.readings.findings}
             yield from (each for each in evidence.calibration.findings if each.message not in told)
         yield from evidence.result.uncertainty.findings
-        checks = (offer.cls for offer in self.registry.of_kind("check"))
+        checks = (offer.cls for offer in self.registry.offers if offer.kind == "check")
         for reviewer in (*checks, *(plugin for _, plugin in setup.plugins())):
             try:
                 with self.registry.blame(reviewer), np.errstate(all="ignore"):
@@ -96,22 +96,27 @@ def _function(
     setup: Setup, readings: Readings, calibration: Readings | None
 ) -> tuple[MeasurementFunction, dict[str, Array]]:
     means = {"hot": readings.mean_hot, "cold": readings.mean_cold}
-    unit = readings.unit
+    unit, bandwidth_hz = readings.unit, readings.bandwidth_hz
     if setup.stored_calibration:
         stored, hertz = setup.stored_calibration[1], setup.bands.output_hz
-        unit = stored.unit
+        unit, bandwidth_hz = stored.unit, stored.bandwidth_hz
         for name in ("hot", "cold"):
             means[f"cal_{name}"] = Mean(stored.at(name, hertz), stored.at(f"{name}_scatter", hertz))
     elif setup.calibrates:
         if calibration is None:
             raise InputError("a correction needs a calibration step, and that needs new readings.")
         calibration = _at(calibration, setup, "calibration")
-        unit = calibration.unit
+        unit, bandwidth_hz = calibration.unit, calibration.bandwidth_hz
         means |= {"cal_hot": calibration.mean_hot, "cal_cold": calibration.mean_cold}
     if setup.measures_gain and (unit != readings.unit or unit == "ratio"):
         raise InputError(
             f'the calibration ({unit}) and the readings of "{setup.name}" ({readings.unit}) are '
             "not on one scale of power, so they give no gain. Give both in the same kind of unit."
+        )
+    if unit == "W" and len({bandwidth_hz, readings.bandwidth_hz} - {None}) > 1:
+        raise InputError(
+            f'the calibration and the readings of "{setup.name}" were taken in different '
+            "bandwidths, so they give no gain. Calibrate with the same one."
         )
     power: dict[str, Array | None] = {
         name: means.get(name) and means[name].power for name in Powers._fields

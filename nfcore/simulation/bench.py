@@ -26,7 +26,7 @@ class Bench:
 
     def load(self, setup: Setup) -> None:
         """Connect the DUT of another measurement."""
-        self._setup, self._hardware = setup, Hardware(setup, self.seed)
+        self.setup, self._hardware = setup, Hardware(setup, self.seed)
         self._known: dict[tuple[bool, bool, bytes], Array] = {}
         self._calibration = False
         self.scatter = setup.simulation.scatter
@@ -53,7 +53,7 @@ class Bench:
             samples = bandwidth_hz * seconds
             watts *= self.random.gamma(samples, 1 / samples, watts.shape)
         for carrier_hz, carrier_w in self.carriers():
-            tuned_hz = self._setup.dut.bands(frequency_hz).output_hz
+            tuned_hz = self.setup.dut.bands(frequency_hz).output_hz
             watts += np.where(np.abs(tuned_hz - carrier_hz) <= bandwidth_hz / 2, carrier_w, 0)
         watts *= ratio(truth.drift * (self._clock + seconds / 2))
         self._clock += seconds
@@ -71,7 +71,7 @@ class Bench:
 
     def input_frequency(self, tuned_hz: Array) -> Array:
         """With a swept LO every point has the same output, and this gives the first."""
-        setup, tuned_hz = self._setup, np.atleast_1d(np.asarray(tuned_hz, dtype=float))
+        setup, tuned_hz = self.setup, np.atleast_1d(np.asarray(tuned_hz, dtype=float))
         first, output, lo = setup.frequency_hz[0], setup.bands.output_hz[0], setup.dut.lo
         if not setup.dut.converts:
             return tuned_hz
@@ -82,15 +82,15 @@ class Bench:
 
     def dwell(self) -> Dwell:
         """The averaging of one reading: the receiver's own, or else `[simulation]`'s."""
-        simulation = self._setup.simulation
-        return self._setup.receiver.dwell() or Dwell(simulation.bandwidth, simulation.time)
+        simulation = self.setup.simulation
+        return self.setup.receiver.dwell() or Dwell(simulation.bandwidth, simulation.time)
 
     def read(self, step: Step) -> Iterator[Readings]:
-        dwell, repeats = self.dwell(), self._setup.simulation.repeats
+        dwell, repeats = self.dwell(), self.setup.simulation.repeats
         for repeat in range(int(step.taken.min()), repeats):
             order = (True, False) if repeat % 2 == 0 else (False, True)
             power = {hot: self.power(step.frequency_hz, hot, *dwell) for hot in order}
-            powers = self._setup.receiver.measures_power
+            powers = self.setup.receiver.measures_power
             yield Readings(
                 frequency_hz=step.frequency_hz,
                 hot=power[True],

@@ -19,21 +19,19 @@ class NoAnswer(Check):
         lost = np.isnan(evidence.result.noise_temperature_k)
         if not lost.any():
             return
-        steps = {"": evidence.readings}
+        steps = {"with the DUT": evidence.readings}
         if evidence.calibration and evidence.setup.calibrates:
-            steps[" in the calibration"] = evidence.calibration
-        causes, explained = [], np.zeros_like(lost)
-        for where, readings in steps.items():
-            y = readings.mean_hot.power / readings.mean_cold.power
-            if (y <= 1).any():
-                causes.append(
-                    f"hot is not above cold{where} (Y is {10 * np.log10(y[y <= 1].min()):.2f} dB): "
-                    "the source never switched on, or hot and cold are swapped. Check the "
-                    "source's supply and the order of the columns."
-                )
-            if not np.isfinite(y).all():
-                causes.append(f"a reading is missing{where}. Measure it again, or skip the point.")
-            explained |= ~(y > 1) | np.isinf(y)
+            steps["in the calibration"] = evidence.calibration
+        y = np.array([each.mean_hot.power / each.mean_cold.power for each in steps.values()])
+        causes, explained = [], (~(y > 1) | np.isinf(y)).any(axis=0)
+        if where := [step for step, row in zip(steps, y, strict=True) if (row <= 1).any()]:
+            causes.append(
+                f"hot is not above cold {' and '.join(where)} (Y is {db(y[y <= 1].max()):.2f} dB): "
+                "the source never switched on, or hot and cold are swapped. Check the source's "
+                "supply and the order of the columns."
+            )
+        if not np.isfinite(y).all():
+            causes.append("a reading is missing. Measure it again, or skip the point.")
         if (lost & ~explained).any():
             causes.append(
                 "a correction leaves no solution: a reading is outside its table, or the "

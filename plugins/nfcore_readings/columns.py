@@ -145,9 +145,12 @@ def _saved(found: dict[str, _Powers], name: str, findings: tuple[nfcore.Finding,
         )
         return Readings.join([block])
 
-    calibration = step(found["cal_hot"], found["cal_cold"]) if "cal_hot" in found else None
-    if calibration and np.isnan(calibration.hot).all():
-        calibration = None
+    empty = [role for role, each in found.items() if np.isnan(each.values).all()]
+    if empty and set(empty) != {"cal_hot", "cal_cold"}:
+        raise InputError(f"{name}: the column for {empty[0]} is empty. Fill it in, or remove it.")
+    calibration = (
+        None if empty or "cal_hot" not in found else step(found["cal_hot"], found["cal_cold"])
+    )
     return Saved(step(found["hot"], found["cold"]), calibration)
 
 
