@@ -1,0 +1,1 @@
+"""Before measuring: the uncertainty to expect, the time that it takes, and what would help."""

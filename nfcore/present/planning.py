@@ -1,0 +1,137 @@
+"""A plan on the terminal, and its variation as a plot. Both read the plan's JSON document."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rich.console import Console
+from rich.text import Text
+
+from nfcore.files.text import printable
+from nfcore.model.result import Run
+from nfcore.physics import format_frequency
+from nfcore.present.terminal import plain_table, say, show_measurement
+
+_WORTH_TELLING_DB = 0.0005
+_BAR = 20
+
+
+def show_plan(run: Run, document: dict[str, Any], console: Console) -> None:
+    say(console, f"Plan for {run.title}", "  SIMULATED")
+    for index, (result, plan) in enumerate(zip(run.measurements, document["plan"], strict=True)):
+        console.print()
+        if len(run.measurements) > 1:
+            say(console, result.name, "", "bold underline")
+        show_measurement(result, console)
+        console.print()
+        say(console, "Time: ", _time(plan["averaging"]))
+        _show_advice(plan, console)
+        if varied := document["vary"]:
+            console.print()
+            _show_variation(varied["axes"], varied["measurements"][index], console)
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in (("h", 3600), ("min", 60), ("s", 1)):
+        if seconds >= (1 if unit == "s" else 2) * size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1000:.2g} ms" if seconds < 0.1 else f"{seconds:.2g} s"
+
+
+def _time(plan: dict[str, Any]) -> str:
+    now = (
+        f"{_duration(plan['seconds'])} of averaging, at {_duration(plan['seconds_per_reading'])} "
+        f"a reading in {format_frequency(round(plan['bandwidth_hz']))}."
+    )
+    target = f"±{plan['target_db']:.3f} dB"
+    if plan["needed_seconds"] is None:
+        return f"{now} No averaging reaches {target}: other terms give ±{plan['floor_db']:.3f} dB."
+    averages = f" (averages = {plan['needed_averages']})" if plan["needed_averages"] else ""
+    return (
+        f"{now} {target} needs {_duration(plan['needed_seconds'])}, at "
+        f"{_duration(plan['needed_seconds_per_reading'])} a reading{averages}; endless averaging "
+        f"gives ±{plan['floor_db']:.3f} dB."
+    )
+
+
+def _show_advice(plan: dict[str, Any], console: Console) -> None:
+    if not plan["advice"]:
+        return
+    before = plan["advice"][0]["before_db"]
+    helps = [each for each in plan["advice"] if each["after_db"] < before - _WORTH_TELLING_DB]
+    console.print()
+    say(
+        console,
+        "What would help ",
+        f"(now ±{before:.3f} dB at {format_frequency(plan['frequency_hz'])}):",
+    )
+    for each in helps:
+        say(console, f"  ±{each['after_db']:.3f} dB  ", each["description"])
+    if rest := [f"{e['change']} ±{e['after_db']:.3f}" for e in plan["advice"] if e not in helps]:
+        say(console, "", f"  No help: {', '.join(rest)} dB.")
+
+
+def _label(axis: dict[str, Any]) -> str:
+    return printable(f"{axis['key']} ({axis['unit']})" if axis["unit"] else axis["key"])
+
+
+def _cell(value: float) -> str:
+    return "none" if np.isnan(value) else f"{value:.3f}"
+
+
+def _show_variation(axes: list[dict[str, Any]], grids: dict[str, Any], console: Console) -> None:
+    widths = grids["uncertainty_db"]
+    if len(axes) == 1:
+        table = plain_table(_label(axes[0]), "Meter dB", "Noise figure dB", "± dB", "")
+        table.columns[-1].justify = "left"
+        lengths = np.nan_to_num(_BAR * widths / np.nanmax(widths, initial=1e-9)).round().astype(int)
+        columns = zip(grids["meter_db"], grids["noise_figure_db"], widths, lengths, strict=True)
+        rows = [[*map(_cell, values), "#" * length] for *values, length in columns]
+    else:
+        say(console, "", f"± dB of the noise figure, with {_label(axes[1])} across:")
+        table = plain_table(_label(axes[0]), *(f"{value:.4g}" for value in axes[1]["values"]))
+        rows = [list(map(_cell, row)) for row in widths]
+    for value, row in zip(axes[0]["values"], rows, strict=True):
+        table.add_row(*map(Text, (f"{value:.4g}", *row)))
+    console.print(table)
+
+
+def plot_variation(title: str, varied: dict[str, Any], path: Path) -> None:
+    """One column of plots for each measurement, in the format that the suffix of `path` names."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    axes, measurements = varied["axes"], varied["measurements"]
+    with matplotlib.rc_context({"text.parse_math": False, "axes.grid": True, "grid.alpha": 0.3}):
+        figure = Figure(figsize=(7 * len(measurements), 5.5), layout="constrained")
+        figure.suptitle(printable(f"{title} (simulated)"))
+        panels = figure.subplots(3 - len(axes), len(measurements), sharex=True, squeeze=False)
+        for column, grids in zip(panels.T, measurements, strict=True):
+            if len(measurements) > 1:
+                column[0].set_title(printable(grids["name"]))
+            (_plot_one if len(axes) == 1 else _plot_two)(column, axes, grids)
+            top = 1.15 * np.nanmax(grids["uncertainty_db"], initial=1e-3)
+            column[-1].set(xlabel=_label(axes[0]), ylabel="95 % uncertainty (± dB)", ylim=(0, top))
+        figure.savefig(path, dpi=110)
+
+
+def _plot_one(panels: Any, axes: list[dict[str, Any]], grids: dict[str, Any]) -> None:
+    x, figure, width = axes[0]["values"], grids["noise_figure_db"], grids["uncertainty_db"]
+    panels[0].plot(x, grids["meter_db"], "--", color="C3", label="a plain meter")
+    panels[0].plot(x, figure, color="C0", label="nfcore, with its 95 % interval")
+    panels[0].fill_between(x, figure - width, figure + width, color="C0", alpha=0.15, linewidth=0)
+    panels[0].set_ylabel("Noise figure (dB)")
+    panels[0].legend()
+    panels[1].plot(x, width, color="C0")
+
+
+def _plot_two(panels: Any, axes: list[dict[str, Any]], grids: dict[str, Any]) -> None:
+    import matplotlib
+
+    second = axes[1]["values"]
+    colours = matplotlib.colormaps["viridis"](np.linspace(0, 0.9, len(second)))
+    for index, (value, widths) in enumerate(zip(second, grids["uncertainty_db"].T, strict=True)):
+        named = index % (1 + len(second) // 12) == 0
+        label = f"{value:.4g}" if named else None
+        panels[0].plot(axes[0]["values"], widths, color=colours[index], label=label)
+    panels[0].legend(title=_label(axes[1]))
