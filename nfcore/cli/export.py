@@ -27,7 +27,8 @@ def command(
     as_json: common.AsJson = False,
 ) -> None:
     """Write a run as a table, a plot or Touchstone; or give its recipe and inputs back."""
-    from nfcore.jobs.export import export_file, export_folder, means_folder, only
+    from nfcore.jobs.export import export_file, export_folder, only
+    from nfcore.jobs.paths import means_folder
     from nfcore.registry import Registry
     from nfcore.runfile.read import open_run
 

@@ -35,9 +35,9 @@ def command(
 ) -> None:
     """Make a new result from a run's stored readings."""
     from nfcore.cli.progress import TerminalOperator
-    from nfcore.jobs.batch import Batch, find_runs
-    from nfcore.jobs.export import make_folder, means_folder
+    from nfcore.jobs.batch import Batch
     from nfcore.jobs.measure import require_an_answer
+    from nfcore.jobs.paths import find_runs, make_folder, means_folder
     from nfcore.jobs.reprocess import Change, reprocess
     from nfcore.registry import Registry
 

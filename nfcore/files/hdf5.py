@@ -168,9 +168,9 @@ class Group(_Member):
             if name not in self:
                 raise self.refuse(name, "is missing")
             handle = h5o.open(self._handle, name.encode())
-            kind = {h5py.h5g.GroupID: Group, h5d.DatasetID: Dataset}.get(type(handle))
-            if kind is None:
+            if not isinstance(handle, h5py.h5g.GroupID | h5d.DatasetID):
                 raise self.refuse(name, "is neither a group nor an array")
+            kind = Dataset if isinstance(handle, h5d.DatasetID) else Group
             self._members[name] = kind(handle, f"{self.path}/{name}", self._guard)
         return self._members[name]
 

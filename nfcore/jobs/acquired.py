@@ -20,7 +20,6 @@ from nfcore.physics import Array, find_frequencies, format_frequency
 from nfcore.present import recorded
 from nfcore.recipe.sweep import Sweep
 from nfcore.reduce.function import MeasurementFunction, Powers, parts_of
-from nfcore.reduce.perturb import perturb
 
 _FREQUENCY_PLAN = ("kind", "lo", "intermediate", "sideband")
 _SPREAD_KEYS = ("std", "limit", "distribution")
@@ -42,7 +41,7 @@ def needs_new_readings(run: Run, record: RecipeRecord, setups: tuple[Setup, ...]
         for table in ("receiver", "switch", *["simulation"] * run.simulated):
             changed = after.changes(before, setup.name, table)
             for option in ["use"] if "use" in changed else changed:
-                if table != "receiver" or not _is_arithmetic(setup, option, old):
+                if table != "receiver" or not _is_arithmetic(setup, option, before, after):
                     yield (
                         f"{table}.{excerpt(option)}: the readings were taken with this as it "
                         f"was, and it differs now. {_NEW_READINGS}"
@@ -77,6 +76,13 @@ class _Stated:
             )
         )
 
+    def value(self, name: str, option: str) -> dict[str, str]:
+        """What it states for an option of the receiver, apart from any uncertainty."""
+        stated = recorded.table(self.resolved[name], "receiver").get(option, {})
+        found = recorded.leaves(stated, self.record, option)
+        spread = [f"{option}.{key}" for key in _SPREAD_KEYS]
+        return {key: text for key, text in found.items() if not recorded.is_under(key, spread)}
+
     def _forms(self, name: str, table: str) -> tuple[dict[str, Any], dict[str, Any]]:
         own = [e for e in recorded.entries(self._merged, "measurements") if e.get("name") == name]
         layers = [recorded.table(each, table) for each in (self._merged, *own)]
@@ -87,31 +93,38 @@ class _Stated:
         return written, recorded.table(self.resolved[name], table)
 
 
-def _is_arithmetic(setup: Setup, option: str, old_tables: dict[str, Any]) -> bool:
-    """Whether a receiver's option acts on the stored readings, rather than on taking them."""
+def _is_arithmetic(setup: Setup, option: str, before: _Stated, after: _Stated) -> bool:
+    """Whether a change to a receiver's option acts on the stored readings, not on taking them.
+
+    A quantity may be a typed-in reading, of which the measurement function sees only the error. So
+    the function itself is asked: with another value, or else with another uncertainty.
+    """
     if option in declarations(Receiver):
         return True
     if option not in declarations(type(setup.receiver)):
         return False
     value = getattr(setup.receiver, option)
-    if value is None:  # An uncertainty alone may be taken away.
-        old = recorded.table(old_tables, "receiver").get(option)
-        return isinstance(old, dict) and bool(old) and set(old) <= set(_SPREAD_KEYS)
-    return isinstance(value, Quantity) and _moves_the_result(setup, option, value)
+    same_value = before.value(setup.name, option) == after.value(setup.name, option)
+    if not isinstance(value, Quantity):
+        return value is None and same_value  # An uncertainty alone was taken away.
+    if same_value:
+        probe = attrs.evolve(value.with_uncertainty(0.01), deviate=np.ones(1))
+    else:
+        curve = attrs.evolve(value.curve, values=value.curve.values * 1.01 + 0.01)
+        probe = attrs.evolve(value, curve=curve)
+    changed: dict[str, Any] = {option: probe}
+    return _moves_the_result(setup, attrs.evolve(setup.receiver, **changed))
 
 
-def _moves_the_result(setup: Setup, option: str, value: Quantity) -> bool:
-    """A quantity may also be a typed-in reading, which the measurement function never sees."""
+def _moves_the_result(setup: Setup, receiver: Receiver) -> bool:
     cold = np.ones(setup.frequency_hz.shape)
     calibration = (2 * cold, cold) if setup.measures_gain else (None, None)
     powers = Powers(3 * cold, 1.1 * cold, *calibration)
     function = MeasurementFunction(setup, setup.frequency_hz, setup.bands, powers, "W")
-    uncertain: dict[str, Any] = {option: value.with_uncertainty(0.01)}
-    receiver = perturb(attrs.evolve(setup.receiver, **uncertain), (option,), np.ones(1))
     still, moved = function().state, function(parts_of(setup) | {"receiver": receiver}).state
     pairs = ((still.temperature_k, moved.temperature_k), (still.gain, moved.gain))
     return any(
-        a is not None and b is not None and not np.allclose(a, b, 0, 0, equal_nan=True)
+        a is not None and b is not None and not np.allclose(a, b, 1e-11, 0, equal_nan=True)
         for a, b in pairs
     )
 

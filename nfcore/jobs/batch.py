@@ -1,13 +1,12 @@
 """Reprocesses many runs on all cores. One bad file, or a crash that it causes, stops no other."""
 
-import glob
 import multiprocessing
 import os
 import signal
 import sys
 import warnings
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from functools import cache
@@ -16,7 +15,7 @@ from typing import NamedTuple
 
 import attrs
 
-from nfcore.errors import InputError, NfcoreError
+from nfcore.errors import NfcoreError
 from nfcore.jobs.measure import require_an_answer
 from nfcore.jobs.reprocess import Change, reprocess
 from nfcore.registry import PluginWarning, Registry
@@ -108,21 +107,6 @@ class Batch:
                         yield future.result()
         finally:
             pool.shutdown(cancel_futures=True)
-
-
-def find_runs(names: Iterable[str]) -> list[Path]:
-    """The files meant: a folder stands for its .h5 files, and * works where no shell expands it."""
-    found: list[Path] = []
-    for name in names:
-        path, matches = Path(name), [Path(name)]
-        if path.is_dir():
-            matches = sorted(each for each in path.glob("*.h5") if not each.name.startswith("."))
-        elif "*" in name and not path.exists():
-            matches = sorted(map(Path, glob.glob(name)))  # noqa: PTH207
-        if not matches:
-            raise InputError(f"{name} holds or matches no run file. Check the path.")
-        found += matches
-    return found
 
 
 @cache

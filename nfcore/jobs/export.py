@@ -8,6 +8,7 @@ import attrs
 from nfcore.errors import InputError
 from nfcore.files.store import InputFile
 from nfcore.files.text import excerpt
+from nfcore.jobs.paths import make_folder
 from nfcore.model.result import Run
 from nfcore.options.reader import suggest
 from nfcore.present import recorded
@@ -76,17 +77,3 @@ def export_folder(run: Run, folder: Path, *, force: bool) -> list[Path]:
         with replacing(folder / name) as temporary:
             temporary.write_bytes(data)
     return [folder / name for name in contents]
-
-
-def means_folder(name: str) -> bool:
-    """Whether an output, as it was typed, is a folder: one that exists, or a name ending in /."""
-    return name.endswith(("/", "\\")) or Path(name).is_dir()
-
-
-def make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{folder} cannot be made a folder: {error.strerror}. Choose another name."
-        ) from None

@@ -1,7 +1,7 @@
 """Makes a new result from a run's stored readings, with no instrument and no path from the file."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -20,7 +20,7 @@ from nfcore.jobs.provenance import software
 from nfcore.model.result import RecipeRecord, Run
 from nfcore.model.setup import Setup
 from nfcore.options.reader import Section
-from nfcore.physics import Array, find_frequencies, format_frequency, group_frequencies
+from nfcore.physics import Array, find_frequencies, group_frequencies
 from nfcore.present import recorded
 from nfcore.recipe.build import Recipe
 from nfcore.recipe.document import apply_settings, parse_document, read_document
@@ -65,7 +65,13 @@ def reprocess(
     record = recipe.record()
     if not change.recipe:
         record = attrs.evolve(record, inputs=_unnamed(parent.recipe) | record.inputs)
-    if faults := list(needs_new_readings(parent, record, recipe.setups)):
+    owner = _calibrating(parent, recipe.setups, registry)
+    faults = list(needs_new_readings(parent, record, recipe.setups)) or [
+        f"{key}: {error}"
+        for setup in recipe.setups
+        for key, error in calibration_faults(setup, owner, simulated=parent.simulated)
+    ]
+    if faults:
         raise InputError(*(f"{source}: {fault}" for fault in faults))
     setups = [setup for setup in recipe.setups if parent.complete or _was_read(setup, parent)]
     if not setups:
@@ -73,13 +79,14 @@ def reprocess(
             f"{source} is incomplete, and no measurement has a reading at every point. Finish it "
             "with nfcore run --resume, or narrow the sweep with --set."
         )
+    provenance = _provenance(parent, source, change, software(recipe, registry))
     try:
         run = attrs.evolve(
             parent,
             title=recipe.title,
             recipe=record,
-            provenance=_provenance(parent, source, change, software(recipe, registry)),
-            calibration_source=calibration_source(parent, recipe.setups),
+            provenance=provenance | ({"calibrated_for": owner.name} if owner else {}),
+            calibration_source=_calibration_source(parent, owner),
             path=output,
         )
         run = reduce_run(run, setups, registry, progress)
@@ -109,33 +116,24 @@ def rebuild(run: Run, registry: Registry, change: Change) -> Recipe:
     )
 
 
-def calibration_source(run: Run, setups: Sequence[Setup]) -> dict[str, Array]:
-    """The source of the run's calibration step as `setups` state it, if that can serve them."""
-    if run.calibration is None or not (run.calibration_source or run.readings):
-        return {}  # There is none, or it was never finished.
-    frequency_hz, tuned_hz = run.calibration.frequency_hz, run.calibration_source.get("tuned_hz")
+def _calibrating(run: Run, setups: tuple[Setup, ...], registry: Registry) -> Setup | None:
+    """The measurement for which the calibration step was taken, whatever uses that step now."""
+    if run.calibration is None:
+        return None
+    name = run.provenance.get("calibrated_for")
+    if name is None and len(setups) > 1:
+        original = setups
+        with suppress(InputError):  # It may name a plugin that this change does away with.
+            original = rebuild(run, registry, Change()).setups
+        owner = calibrating_setup(original, simulated=run.simulated)
+        name = owner and owner.name
+    return next((setup for setup in setups if setup.name == name), setups[0])
 
-    def untuned(setup: Setup) -> Array:
-        index = find_frequencies(setup.frequency_hz, frequency_hz)
-        if tuned_hz is None:
-            return np.zeros(0)
-        same = (index < 0) | np.isclose(tuned_hz[index], setup.bands.output_hz, 1e-9, 0)
-        return np.asarray(setup.bands.output_hz[~same])
 
-    for setup in setups:
-        if setup.calibrates and len(absent := untuned(setup)):
-            raise InputError(
-                f"the calibration has no point at {format_frequency(absent[0])} for "
-                f'"{excerpt(setup.name)}". That needs new readings: use nfcore run.'
-            )
-    fitting = tuple(setup for setup in setups if not len(untuned(setup)))
-    owner = calibrating_setup(fitting, simulated=run.simulated) or next(iter(fitting), None)
-    for setup in setups if tuned_hz is None else ():
-        for _, error in calibration_faults(setup, owner, simulated=run.simulated):
-            raise error
-    if owner is not None:
+def _calibration_source(run: Run, owner: Setup | None) -> dict[str, Array]:
+    if owner and run.calibration:
         with suppress(InputError):  # An unused calibration may lie outside the source's band.
-            return describe_calibration(owner, frequency_hz)
+            return describe_calibration(owner, run.calibration.frequency_hz)
     return {}
 
 
@@ -200,6 +198,6 @@ def _provenance(parent: Run, source: Path, change: Change, now: dict[str, Any]) 
         "recipe": change.recipe and change.recipe.name,
         "software": {key: before[key] for key in now if key in before},
     }
-    earlier = [before["parent"], *before.get("ancestors", ())] if "parent" in before else []
+    earlier = recorded.lineage(before)
     reprocessed = datetime.now(UTC).isoformat(timespec="seconds")
     return before | now | {"reprocessed": reprocessed, "parent": link, "ancestors": earlier}

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from nfcore.files.text import excerpt
 from nfcore.physics import Array
 
-COLOURS = ("#0b63a8", "#d55e00", "#00875f", "#a8478c", "#b58500", "#3b9fd6", "#555555")
+COLOURS = ("#0b63a8", "#d55e00", "#00875f", "#a8478c", "#444444", "#b58500", "#3b9fd6")
 """Told apart with the common kinds of colour blindness too."""
 RED = "#b3261e"
 GREY = "#5d6672"
@@ -79,8 +79,11 @@ def frequency_unit(highest_hz: float) -> tuple[str, float]:
     return ("GHz", 1e9) if highest_hz >= 3e9 else ("MHz", 1e6)
 
 
-def draw_band(axes: Axes, x: Array, value: Array, low: Array, high: Array, colour: str) -> Any:
+def draw_band(
+    axes: Axes, x: Array, value: Array, ends: tuple[Array, Array], colour: str, among: int = 1
+) -> Any:
     """A line with its interval: a band, or error bars where a point has no neighbour."""
+    low, high = ends
     known = np.pad(np.isfinite(value), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
     if alone.any():
@@ -89,13 +92,13 @@ def draw_band(axes: Axes, x: Array, value: Array, low: Array, high: Array, colou
     if len(x) > _MOST_DRAWN:  # The envelope of each stretch, so that no spike is lost.
         starts = np.linspace(0, len(x), _MOST_DRAWN // 2, endpoint=False).astype(int)
         x = np.column_stack([x[starts], np.maximum.reduceat(x, starts)]).ravel()
-        ends = [np.fmin.reduceat(value, starts), np.fmax.reduceat(value, starts)]
-        value = np.column_stack(ends).ravel()
+        extremes = [np.fmin.reduceat(value, starts), np.fmax.reduceat(value, starts)]
+        value = np.column_stack(extremes).ravel()
         low, high = (
             np.fmin.reduceat(low, starts).repeat(2),
             np.fmax.reduceat(high, starts).repeat(2),
         )
-    axes.fill_between(x, low, high, color=colour, alpha=0.16, linewidth=0)
+    axes.fill_between(x, low, high, color=colour, alpha=0.17 / among**0.6, linewidth=0)
     marker, width = ("o", 1.5) if len(x) <= 40 else ("", 1.1)
     return axes.plot(x, value, color=colour, marker=marker, markersize=3.5, linewidth=width)[0]
 

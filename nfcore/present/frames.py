@@ -19,7 +19,9 @@ def data_frame(run: Run) -> Any:
             frame["verdict"] = [VERDICTS[each] for each in result.point_verdicts]
         words = _words(result) | {"status": _status(run)}  # A column outlasts attrs.
         frames[result.name] = frame.assign(**words)
-    whole = pandas.concat(frames, names=["measurement"]) if len(frames) > 1 else frame
+    whole = pandas.concat(frames, names=["measurement"])
+    if len(frames) == 1:
+        whole = whole.droplevel("measurement")
     whole.attrs = _about(run)
     return whole
 

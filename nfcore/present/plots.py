@@ -76,7 +76,7 @@ def _draw(axes: Axes, results: Sequence[Measurement], name: str) -> list[tuple[A
         low, high = (interval.low, interval.high) if interval else (value, value)
         if len(every_hz) == 1:  # Side by side, as the axis has only the one frequency.
             x = np.array([(index - (len(results) - 1) / 2) / len(results)])
-        line = canvas.draw_band(axes, x, value, low, high, colour)
+        line = canvas.draw_band(axes, x, value, (low, high), colour, len(results))
         if len(results) > 1:
             entries.append((line, " ".join(filter(None, (result.name, result.sideband)))))
         for bound in result.limits.get(name, ()):
@@ -88,7 +88,7 @@ def _draw(axes: Axes, results: Sequence[Measurement], name: str) -> list[tuple[A
                     else axes.plot(x, bound, **style)[0]
                 )
         if (lost := np.isnan(value)).any():
-            foot = {"transform": axes.get_xaxis_transform(), "color": canvas.RED}
+            foot: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "color": canvas.RED}
             shown = x[lost][:: 1 + lost.sum() // 500]
             marks["no answer"] = axes.plot(shown, np.full(len(shown), 0.03), "x", **foot)[0]
     if len(every_hz) == 1:
@@ -117,7 +117,7 @@ def _label(results: Sequence[Measurement], name: str) -> str:
 
 def smith_figure(run: Run, result: Measurement, index: int) -> Figure | None:
     """The matches: a trace with a dot at one point, or a circle where the phase is unknown."""
-    figure, (axes,) = canvas.new_figure(4.2, 4.4)
+    figure, (axes,) = canvas.new_figure(4.0, 4.3)
     draw_smith_grid(axes)
     for patch in axes.patches:
         patch.set(edgecolor="#c9ced6", linewidth=0.7)
@@ -125,7 +125,8 @@ def smith_figure(run: Run, result: Measurement, index: int) -> Figure | None:
         line.set(color="#c9ced6", linewidth=0.7)
     for text in axes.texts:
         text.set(color=canvas.GREY, fontsize=7)
-    entries, reach = [], 1.22
+    entries: list[tuple[Any, str]] = []
+    reach = 1.2
     for (name, label), colour in zip(MATCHES.items(), canvas.COLOURS, strict=False):
         if (gamma := result.conditions.get(f"gamma_{name}")) is not None:
             trace, style = gamma[:: 1 + len(gamma) // _MOST_SMITH_POINTS], "-"
@@ -134,7 +135,10 @@ def smith_figure(run: Run, result: Measurement, index: int) -> Figure | None:
             trace, style = rho[index] * np.exp(2j * np.pi * np.linspace(0, 1, 121)), "--"
         else:
             continue
-        entries.append((axes.plot(trace.real, trace.imag, style, color=colour, lw=1.4)[0], label))
+        (line,) = axes.plot(trace.real, trace.imag, color=colour, linewidth=1.5)
+        if style == "--":  # Each starts half a dash on, so that two equal circles both show.
+            line.set_linestyle((2.5 * len(entries), (2.5, 2.5)))
+        entries.append((line, label))
         reach = max(reach, 1.05 * np.abs(trace[np.isfinite(trace)]).max(initial=0))
     if not entries:
         return None

@@ -2,7 +2,7 @@
 
 import json
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from nfcore.errors import InputError
@@ -50,13 +50,14 @@ def leaves(
         }
     found: dict[str, str] = {}
     for name, each in value.items() if isinstance(value, dict) else enumerate(value):
-        found |= leaves(each, record, f"{key}.{name}" if key else str(name), depth + 1)
+        below = key if key and name == "value" else f"{key}.{name}" if key else str(name)
+        found |= leaves(each, record, below, depth + 1)
     return found
 
 
-def under(found: Mapping[str, str], key: str) -> dict[str, str]:
-    """The leaves at `key` or below it."""
-    return {name: each for name, each in found.items() if f"{name}.".startswith(f"{key}.")}
+def is_under(key: str, parents: Iterable[str]) -> bool:
+    """Whether a dotted key is one of `parents`, or lies below one."""
+    return any(f"{key}.".startswith(f"{parent}.") for parent in parents)
 
 
 def strings(value: Any) -> Iterator[str]:
@@ -74,6 +75,11 @@ def _by_content(value: Any, record: RecipeRecord) -> Any:
     if isinstance(value, str) and value in record.inputs:
         return f"the file with SHA-256 {record.inputs[value].sha256[:16]}"
     return value
+
+
+def lineage(provenance: Mapping[str, Any]) -> list[Tables]:
+    """The runs that a run was reprocessed from, the nearest first."""
+    return list(filter(None, (table(provenance, "parent"), *entries(provenance, "ancestors"))))
 
 
 def runnable_recipe(run: Run) -> str:

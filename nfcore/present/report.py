@@ -124,9 +124,7 @@ def _provenance(run: Run) -> list[tuple[str, str]]:
         )
     if "reprocessed" in known:
         rows.append(("Reprocessed", str(known["reprocessed"])))
-    for link in filter(
-        None, (recorded.table(known, "parent"), *recorded.entries(known, "ancestors"))
-    ):
+    for link in recorded.lineage(known):
         changes = [f"--set {each}" for each in recorded.strings(link.get("set"))]
         changes += [f"--recipe {each}" for each in recorded.strings(link.get("recipe"))]
         how = f", with {' '.join(changes)}" if changes else ""

@@ -60,7 +60,7 @@ def table(result: Measurement) -> tuple[list[tuple[str, str]], list[tuple[str, .
     if result.gain_kind:
         names[f"{result.gain_kind.capitalize()} gain", "dB"] = "gain_db"
     for heading, name in names.items():
-        columns[heading] = [with_uncertainty(result, name, row) for row in rows]
+        columns[heading] = [with_uncertainty(result, name, int(row)) for row in rows]
     columns["Y", "dB"] = [_number(y, ".2f") for y in result.y_factor_db[rows]]
     if result.point_verdicts is not None:
         columns["Limits", ""] = [VERDICTS[each] for each in result.point_verdicts[rows]]

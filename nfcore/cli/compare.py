@@ -1,0 +1,59 @@
+"""`nfcore compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nfcore.cli import common
+from nfcore.cli.show import UnusedPlugins
+from nfcore.errors import InputError
+
+
+def command(
+    runs: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="RUN.h5...",
+            help="Run files, folders of them, or RUN.h5:MEASUREMENT. The first is the reference.",
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="X.png", help="Also draw it: .png, .svg or .pdf."),
+    ] = None,
+    shared: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY", help="A budget line that is one error in all; repeatable."),
+    ] = None,
+    independent: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY", help="A line that is not, though stated alike; repeatable."),
+    ] = None,
+    force: common.Force = False,
+    plugins: UnusedPlugins = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Show differences and whether they are significant; for many runs, a control chart."""
+    from nfcore.jobs.compare import compare
+    from nfcore.jobs.difference import Sharing
+    from nfcore.present.comparison import comparison_document, show_comparison
+    from nfcore.present.terminal import say, terminal
+    from nfcore.runfile.atomic import claim_output, replacing
+
+    if output:
+        if output.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"{output}: a comparison is drawn as .png, .svg or .pdf. Choose one.")
+        claim_output(output, force=force)
+    comparison = compare(runs, Sharing(shared or (), independent or ()))
+    if output:
+        from nfcore.present.comparison_plot import comparison_figure
+
+        with replacing(output) as temporary:
+            comparison_figure(comparison).savefig(temporary, dpi=150)
+    if as_json:
+        common.print_json(comparison_document(comparison))
+    else:
+        show_comparison(comparison, terminal())
+    if output:
+        say(terminal(stderr=as_json), "", f"Wrote {output}")

@@ -1,0 +1,190 @@
+"""A comparison of runs, on a terminal and as JSON."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from rich.console import Console
+from rich.text import Text
+
+from nfcore.files.text import excerpt, printable
+from nfcore.physics import format_frequency, format_span
+from nfcore.present.terminal import megahertz, plain_table, say
+
+if TYPE_CHECKING:
+    from nfcore.jobs.compare import Comparison, History, Pair
+    from nfcore.jobs.control import Chart
+    from nfcore.jobs.difference import Difference, Item
+
+TITLES = {"noise_figure_db": "Noise figure", "gain_db": "Gain"}
+_VERDICTS = {True: "SIGNIFICANT", False: "not significant", None: "cannot be judged"}
+_MOST_ROWS = 15
+_MOST_IN_FULL = 3
+_TRACK = 10
+"""Characters between the centre of a control chart and a limit."""
+
+
+def comparison_document(comparison: Comparison) -> dict[str, Any]:
+    charts = [chart for history in comparison.histories for chart in history.charts.values()]
+    return {
+        "format": 1,
+        "simulated": "simulated" in comparison.caveats,
+        "complete": "incomplete" not in comparison.caveats,
+        "significant": any(pair.significant for pair in comparison.pairs),
+        "drift": any(chart.drift for chart in charts) if charts else None,
+        "comparisons": [_pair_document(pair) for pair in comparison.pairs],
+        "control_charts": [_history_document(history) for history in comparison.histories],
+        "notes": comparison.notes,
+    }
+
+
+def _item_document(item: Item) -> dict[str, Any]:
+    run = item.run
+    where = {"file": str(run.path), "measurement": item.result.name}
+    return where | {"created": run.created, "caveats": run.caveats}
+
+
+def _pair_document(pair: Pair) -> dict[str, Any]:
+    differences = {
+        name: {
+            "difference": each.value,
+            "standard": each.standard,
+            "beyond_interval": np.where(each.known, each.beyond, np.array(None)),
+            "mean": each.mean[0],
+            "mean_standard": each.mean[1],
+            "significant": each.significant,
+        }
+        for name, each in pair.differences.items()
+    }
+    return {
+        "reference": _item_document(pair.reference),
+        "other": _item_document(pair.other),
+        "significant": pair.significant,
+        "frequency_hz": pair.frequency_hz,
+        **dict.fromkeys(TITLES) | differences,
+        "shared": pair.shared,
+        "recipe": {key: {"reference": a, "other": b} for key, (a, b) in pair.recipe.items()},
+        "notes": pair.notes,
+    }
+
+
+def _history_document(history: History) -> dict[str, Any]:
+    fields = ("values", "centre", "half_width", "baseline", "outside", "trend", "drift")
+    charts = {n: {f: getattr(chart, f) for f in fields} for n, chart in history.charts.items()}
+    runs = [_item_document(item) for item in history.items]
+    return {"runs": runs, "frequency_hz": history.frequency_hz, **dict.fromkeys(TITLES) | charts}
+
+
+def show_comparison(comparison: Comparison, console: Console) -> None:
+    pairs = comparison.pairs
+    if len(pairs) > _MOST_IN_FULL:
+        _show_summary(pairs, console)
+    else:
+        for pair in pairs:
+            _show_pair(pair, console)
+    say(console, "", "± is the 95 % interval of the difference, after shared errors cancel.")
+    for history in comparison.histories:
+        for name, chart in history.charts.items():
+            _show_chart(history, name, chart, console)
+    for note in comparison.notes:
+        say(console, "note: ", note, "info")
+
+
+def _named(item: Item) -> str:
+    marks = ", ".join(item.run.caveats).upper()
+    return f"{item.label} ({marks})" if marks else item.label
+
+
+def _signed(value: float, standard: float) -> str:
+    if np.isnan(value):
+        return "no answer"
+    return f"{value:+.3f} ± " + (f"{2 * standard:.3f}" if np.isfinite(standard) else "?")
+
+
+def _show_pair(pair: Pair, console: Console) -> None:
+    say(console, f"{_named(pair.other)} minus {_named(pair.reference)}", "")
+    count = len(pair.frequency_hz)
+    rows = np.arange(count)
+    if count > _MOST_ROWS:
+        spread = np.linspace(0, count - 1, 11).round().astype(int)
+        rows = np.unique([*spread, *map(_worst, pair.differences.values())])
+    table = plain_table("Frequency\nMHz", *(f"{TITLES[name]}\ndB" for name in pair.differences))
+    for row, label in zip(rows, megahertz(pair.frequency_hz[rows]), strict=True):
+        cells = [
+            _signed(each.value[row], each.standard[row]) + (" *" if each.beyond[row] else "  ")
+            for each in pair.differences.values()
+        ]
+        table.add_row(label, *map(Text, cells))
+    console.print(table)
+    for name, each in pair.differences.items():
+        detail = f"mean {_signed(*each.mean)} dB; {each.beyond.sum():,} of {count:,} points"
+        detail += " outside their interval (*)"
+        if each.significant and count > 1:
+            detail += f", most at {format_frequency(pair.frequency_hz[_worst(each)])}"
+        style = "indeterminate" if each.significant else "bold"
+        say(console, f"{TITLES[name]}: {_VERDICTS[each.significant]}; ", f"{detail}.", style)
+    _show_circumstances([pair], console)
+    console.print()
+
+
+def _worst(difference: Difference) -> int:
+    sizes = np.abs(difference.value) / np.fmax(difference.standard, 1e-12)
+    return int(np.nan_to_num(sizes).argmax())
+
+
+def _show_summary(pairs: list[Pair], console: Console) -> None:
+    for reference in dict.fromkeys(pair.reference for pair in pairs):
+        group = [pair for pair in pairs if pair.reference is reference]
+        names = [name for name in TITLES if any(name in pair.differences for pair in group)]
+        say(console, f"Mean over the sweep, minus {_named(reference)}", "")
+        table = plain_table("", *(f"{TITLES[name]}\ndB" for name in names), "")
+        for pair in group:
+            found = [pair.differences.get(name) for name in names]
+            cells = [_signed(*each.mean) if each else "" for each in found]
+            label, verdict = printable(_named(pair.other)), _VERDICTS[pair.significant]
+            table.add_row(*map(Text, (label, *cells, verdict)))
+        console.print(table)
+        _show_circumstances(group, console)
+        console.print()
+
+
+def _show_circumstances(pairs: list[Pair], console: Console) -> None:
+    """What was shared, what the recipes state differently, and the notes; each told once."""
+    told: dict[tuple[str, str], list[str]] = {}
+    for pair in pairs:
+        lines = [("Shared errors", ", ".join(pair.shared) or "none")]
+        for key, ends in pair.recipe.items():
+            then, now = ("absent" if end is None else excerpt(end, 70) for end in ends)
+            lines.append(("Recipe", f"{key}: {then} -> {now}"))
+        lines += [] if pair.recipe else [("Recipe", "the same")]
+        for line in (*lines, *(("note", note) for note in pair.notes)):
+            told.setdefault(line, []).append(pair.other.label)
+    for (label, text), whose in sorted(told.items(), key=lambda line: line[0][0] == "note"):
+        names = ", ".join(whose[:3]) + (f" and {len(whose) - 3} more" if len(whose) > 3 else "")
+        where = f" ({names})" if len(whose) < len(pairs) else ""
+        say(console, f"{label}{where}: ", text, "info" if label == "note" else "bold")
+
+
+def chart_verdict(chart: Chart) -> str:
+    reasons = [f"{chart.trend:+.2g} dB from run to run"] if chart.trend else []
+    if outside := int(chart.outside.sum()):
+        reasons.append(f"{outside} of {len(chart.values)} runs outside the control limits")
+    return f"DRIFT: {'; '.join(reasons)}" if reasons else "In control"
+
+
+def _show_chart(history: History, name: str, chart: Chart, console: Console) -> None:
+    console.print()
+    limits = f"centre {chart.centre:.3f} dB, limits ± {chart.half_width:.3f} dB"
+    where = f"mean over {format_span(history.frequency_hz)}"
+    say(console, f"Control chart of {TITLES[name].lower()}: ", f"{where}; {limits}")
+    table = plain_table("Begun, UTC", "", "dB", "")
+    for item, value, outside in zip(history.items, chart.values, chart.outside, strict=True):
+        track = list(f"  |{' ' * (_TRACK - 1)}:{' ' * (_TRACK - 1)}|  ")
+        offset = round((value - chart.centre) / (chart.half_width or 1) * _TRACK)
+        track[_TRACK + 2 + max(-_TRACK - 2, min(_TRACK + 2, offset))] = "X" if outside else "o"
+        when = printable(item.run.created[:16].replace("T", " "))
+        cells = (when, printable(item.label), f"{value:.3f}", f"[{''.join(track)}]")
+        table.add_row(*map(Text, cells))
+    console.print(table)
+    say(console, chart_verdict(chart), "", "fail" if chart.drift else "pass")
