@@ -77,6 +77,7 @@ class Registry:
         self.offers: list[Offer] = []
         self.failures: list[Failure] = []
         self._observers: list[tuple[Provider, pluggy.PluginManager]] = []
+        self._manager = _new_manager()
         for provider, entry_point in _entry_points():
             self._add(provider, entry_point.load)
         for file in map(Path, files):
@@ -150,9 +151,7 @@ class Registry:
         return found
 
     def _add(self, provider: Provider, load: Callable[[], object]) -> None:
-        # A manager of its own for each: pluggy leaves a plugin half registered when it fails.
-        manager = pluggy.PluginManager("nfcore")
-        manager.add_hookspecs(hookspecs)
+        manager = self._manager
         try:
             module = load()
             _check_module(module)
@@ -169,10 +168,21 @@ class Registry:
                 str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             )
             self.failures.append(Failure(provider, reason.rstrip(".")))
+            self._manager = _new_manager()  # pluggy leaves a failed plugin half registered.
             return
         self.offers += offers
         if manager.hook.nfcore_observe.get_hookimpls():
             self._observers.append((provider, manager))
+            self._manager = _new_manager()
+        else:
+            manager.unregister(module)
+
+
+def _new_manager() -> pluggy.PluginManager:
+    """A manager holds one plugin at a time, so that each offer and each failure has an owner."""
+    manager = pluggy.PluginManager("nfcore")
+    manager.add_hookspecs(hookspecs)
+    return manager
 
 
 def _entry_points() -> list[tuple[Provider, metadata.EntryPoint]]:

@@ -1,6 +1,8 @@
 """The `nfcore` command: its list of commands, and how every failure is told."""
 
+import atexit
 import functools
+import gc
 import importlib.util
 import json
 import os
@@ -117,6 +119,8 @@ def _command_first(arguments: list[str]) -> list[str]:
 def _prepare_process() -> None:
     # nfcore does no large linear algebra, and starting the threads for it takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # Imports make many objects and next to no garbage.
+    atexit.register(gc.freeze)  # Spares a last collection over all of them.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

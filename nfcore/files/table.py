@@ -17,6 +17,7 @@ from nfcore.physics import Array, ratio
 _MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "-", "--", "none", "null"))
 _NUMBER = re.compile(NUMBER)
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE\n]")
+_POINT_GROUP = re.compile(r"\.[0-9]{3}(?:\n|$)")
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{group} '\u2019][0-9]{{3}})+(?:[{mark}][0-9]*)?")
     for mark, group in ((".", ","), (",", "."))
@@ -203,7 +204,8 @@ class Table:
             if len(row.cells) <= column:
                 raise self._fault(row, column, "ends a line that is too short. Is it cut off?")
         cells = [row.cells[column] for row in self._rows]
-        if self._decimal != "," and not _NOT_PLAIN.search("\n".join(cells)):
+        text = "\n".join(cells)
+        if not _NOT_PLAIN.search(text) and not (_POINT_GROUP.search(text) and self._decimal == ","):
             try:
                 values = np.array(cells, dtype=float)
             except ValueError:

@@ -13,7 +13,7 @@ from nfcore.physics import Array
 from nfcore.recipe.build import Builder, Recipe
 from nfcore.recipe.document import apply_settings, read_document
 from nfcore.recipe.rules import calibrating_setup, calibration_faults, setup_faults
-from nfcore.reduce.run import rehearse
+from nfcore.reduce.function import rehearse
 from nfcore.registry import Registry
 
 

@@ -141,6 +141,14 @@ class MeasurementFunction:
         return Emission(tuned_hz, t_cold + (t_hot - t_cold) * error, t_cold, now.match)
 
 
+def rehearse(setup: Setup) -> None:
+    """Run the measurement function on made-up readings, to meet any fault before measuring."""
+    cold = np.ones(setup.frequency_hz.shape)
+    calibration = (2 * cold, cold) if setup.measures_gain else (None, None)
+    powers = Powers(2 * cold, cold, *calibration)
+    MeasurementFunction(setup, setup.frequency_hz, setup.bands, powers, "W")()
+
+
 def stored_source_is_ours(setup: Setup) -> bool:
     """Whether an earlier calibration was made with this recipe's source, and shares its errors."""
     assert setup.stored_calibration is not None

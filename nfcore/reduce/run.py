@@ -11,7 +11,6 @@ from nfcore.model.result import Run
 from nfcore.model.setup import Setup
 from nfcore.model.stored import SOURCE_ARRAYS
 from nfcore.physics import Array
-from nfcore.reduce.function import MeasurementFunction, Powers
 from nfcore.reduce.measurement import Reducer
 from nfcore.reduce.problem import source_standard
 from nfcore.registry import Registry
@@ -39,11 +38,3 @@ def describe_calibration(setup: Setup, frequency_hz: Array) -> dict[str, Array]:
     values = (*source.temperatures(tuned_hz), *source_standard(source, tuned_hz))
     arrays = (np.broadcast_to(each, tuned_hz.shape) for each in values)
     return {"tuned_hz": tuned_hz} | dict(zip(SOURCE_ARRAYS, arrays, strict=True))
-
-
-def rehearse(setup: Setup) -> None:
-    """Run the measurement function on made-up readings, to meet any fault before measuring."""
-    cold = np.ones(setup.frequency_hz.shape)
-    calibration = (2 * cold, cold) if setup.measures_gain else (None, None)
-    powers = Powers(2 * cold, cold, *calibration)
-    MeasurementFunction(setup, setup.frequency_hz, setup.bands, powers, "W")()

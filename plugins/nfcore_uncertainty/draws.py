@@ -1,7 +1,6 @@
 """Random errors of mean 0 and standard deviation 1, the same for a seed however they are used."""
 
 from collections.abc import Sequence
-from statistics import NormalDist
 
 import numpy as np
 
@@ -23,6 +22,8 @@ def _from_uniform(distribution: str, uniform: Array) -> Array:
 
 def evenly(distribution: str, count: int) -> Array:
     """`count` equally likely values that stand for a whole distribution."""
+    from statistics import NormalDist
+
     levels = (np.arange(count) + 0.5) / count
     if distribution == "normal":
         values = np.array([NormalDist().inv_cdf(level) for level in levels])

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 
 import attrs
 import numpy as np
@@ -43,6 +42,8 @@ class MonteCarlo(nfcore.UncertaintyModel):
 
     def _simulate(self, problem: Problem) -> Array:
         """The rows of `_summary`, for every frequency. Threads share the frequencies out."""
+        from concurrent.futures import ThreadPoolExecutor
+
         draws = Draws([each.distribution for each in problem.inputs], self.trials, self.seed)
         points = len(problem.setup.frequency_hz)
 

@@ -127,7 +127,8 @@ def test_debug_shows_the_traceback():
 
 
 def test_check_imports_nothing_heavy():
-    code = "import sys, atexit; atexit.register(lambda: print(*sys.modules)); import nfcore.__main__ as m; m.main()"
+    code = "import sys, atexit, nfcore.cli.app as app; "
+    code += "atexit.register(lambda: print(*sys.modules)); app.main()"
     done = subprocess.run(
         [sys.executable, "-c", code, "check", FIRST], capture_output=True, text=True, check=True
     )
