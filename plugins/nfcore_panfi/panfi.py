@@ -1,0 +1,248 @@
+"""The `panfi` receiver: its options, and which way of reading the meter they choose."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import attrs
+import numpy as np
+
+import nfcore
+from nfcore import Array, Finding, InputError, OptionError, Quantity, Readings, options
+from nfcore.instruments import address_option
+from nfcore_panfi.scale import RANGES, deflection, label_enr_db, parse_meter, y_factor
+
+if TYPE_CHECKING:
+    from nfcore_panfi.recording import Held
+
+_INPUTS = ("recording", "u_on", "meter", "address")
+_PAIRS = (("u_on", "u_off"), ("reference_voltage", "scale"), ("on_channel", "off_channel"))
+
+
+@attrs.frozen(eq=False)
+class Panfi(nfcore.Receiver):
+    """DJ9BV's analog meter: its needle, its two voltages, or a recording of its detector.
+
+    With none of meter, u_on, recording and address, it guides the operator and asks.
+    """
+
+    range: str | None = options.choice(
+        list(RANGES), "The ENR switch. It follows from the ENR if absent.", default=None
+    )
+    detector: str = options.choice(
+        ("linear", "square-law"), "Linear gives Y = (Uon/Uoff)².", default="linear"
+    )
+    meter: Quantity | None = options.custom(
+        parse_meter,
+        "dB or %: value, list or file; may have ±",
+        "What the needle showed: a noise figure, or per cent of full scale.",
+        default=None,
+        write=Quantity.write,
+    )
+    calibrated_enr: Quantity | None = options.quantity(
+        "dB", "The ENR that was set in CAL mode; the source's if absent.", default=None
+    )
+    u_on: Quantity | None = options.quantity(
+        "V", "The held voltage with the source on.", default=None, minimum=1e-9
+    )
+    u_off: Quantity | None = options.quantity(
+        "V", "The held voltage with the source off.", default=None, minimum=1e-9
+    )
+    address: str | None = address_option("A SCPI voltmeter on the sample-and-holds.")
+    on_channel: int | None = options.integer(
+        "Its scanner channel for Uon. Without channels, the operator moves the probe.", default=None
+    )
+    off_channel: int | None = options.integer("Its scanner channel for Uoff.", default=None)
+    averages: int = options.integer(
+        "Voltmeter readings at each frequency.", default=10, minimum=1, maximum=10_000
+    )
+    timeout: float = options.number("s", "To wait for the voltmeter.", default="10 s", minimum=0.01)
+    recording: nfcore.Recording | None = options.recording(
+        "The detector's voltage: a WAV or FLAC file, or a table of time and voltage.", default=None
+    )
+    chop: float = options.number(
+        "Hz", "The chopper's rate, to within 20 %.", default="400 Hz", minimum=0.01
+    )
+    channel: int = options.integer(
+        "The recording's channel with the detector, from 1.", default=1, minimum=1
+    )
+    chopper_channel: int | None = options.integer(
+        "That with the chopper; of two channels, the other one if it is chopped.",
+        default=None,
+        minimum=1,
+    )
+    sample_rate: float | None = options.number(
+        "Hz", "For a table whose first column is not the time.", default=None
+    )
+    reference_voltage: Quantity | None = options.quantity(
+        "V", "Uoff, for an AC-coupled recording.", default=None, minimum=1e-9
+    )
+    scale: Quantity | None = options.quantity(
+        "V",
+        "With it: the detector voltage for a WAV file's full scale, or for 1 V in a table.",
+        default=None,
+        minimum=1e-9,
+    )
+    system_gain: float = options.number(
+        "dB", "For --simulate: the gain from the DUT's output to the PANFI.", default="40 dB"
+    )
+
+    @property
+    def live(self) -> bool:
+        return not (self.recording or self.u_on or self.meter)
+
+    @property
+    def measures_power(self) -> bool:
+        return False
+
+    @property
+    def exponent(self) -> int:
+        """Y is Uon/Uoff to this power."""
+        return 2 if self.detector == "linear" else 1
+
+    @property
+    def reads_needle(self) -> bool:
+        return not (self.recording or self.u_on or self.address)
+
+    def resolve(self) -> Self:
+        for pair in _PAIRS:
+            absent = [name for name in pair if getattr(self, name) is None]
+            if len(absent) == 1:
+                raise OptionError(absent[0], f"missing. Give {' and '.join(pair)} together.")
+        if len(given := [name for name in _INPUTS if getattr(self, name)]) > 1:
+            raise InputError(f"{' and '.join(given)} each give the reading. Keep one.")
+        if self.reference_voltage and not self.recording:
+            raise OptionError("reference_voltage", "this goes with a recording. Remove it.")
+        if self.calibrated_enr and not self.reads_needle:
+            raise OptionError(
+                "calibrated_enr", "the CAL setting acts only on the needle. Remove it."
+            )
+        if self.chopper_channel == self.channel:
+            raise OptionError("chopper_channel", "this is the detector's channel. Give another.")
+        if self.on_channel is not None and self.on_channel == self.off_channel:
+            raise OptionError("off_channel", "this is the channel of Uon. Give another.")
+        return self
+
+    def suit(self, setup: nfcore.Setup) -> Self:
+        """The detector's error is that of the range in use; of HI, where that is in doubt."""
+        if self.noise_figure_uncertainty:
+            return self
+        used = RANGES["hi"]
+        with suppress(InputError):
+            enr_db = label_enr_db(setup.source, setup.bands.signal_hz)
+            if self.range != "hi" and enr_db.max() <= RANGES["lo"].highest_db + 1:
+                used = RANGES["lo"]
+        limit = {"limit": f"{used.detector_error_db} dB"}
+        return options.replace(self, noise_figure_uncertainty=limit)
+
+    def set_enr_db(self, setup: nfcore.Setup) -> Array:
+        """The ENR that the meter is calibrated to, at each point of the sweep."""
+        if self.calibrated_enr is None:
+            return label_enr_db(setup.source, setup.bands.signal_hz)
+        hertz = setup.frequency_hz
+        return np.broadcast_to(self.calibrated_enr.nominal(hertz), hertz.shape)
+
+    def frequencies(self) -> Array | None:
+        typed = (self.meter, self.u_on, self.u_off)
+        return next((q.frequency_hz for q in typed if q and q.frequency_hz is not None), None)
+
+    def dwell(self) -> nfcore.Dwell:
+        from nfcore_panfi.circuit import DWELL
+
+        return DWELL
+
+    def faults(self, setup: nfcore.Setup) -> Iterator[OptionError]:
+        from nfcore_panfi.advice import range_faults
+
+        yield from range_faults(self, setup)
+
+    def reading_faults(self, setup: nfcore.Setup) -> Iterator[OptionError]:
+        points, typed = len(setup.frequency_hz), self.meter or self.u_on
+        key = "recording" if self.recording else "meter" if self.meter else "u_on"
+        if points > 1 and (self.recording or (typed and typed.frequency_hz is None)):
+            listed = "" if self.recording else ', or list the readings as [["432 MHz", ...], ...]'
+            yield OptionError(
+                key, f"this is one reading, but the sweep has {points} points. Keep one{listed}."
+            )
+        elif self.recording:
+            try:
+                _ = self._recorded
+            except InputError as error:
+                yield OptionError("recording", str(error))
+
+    def interpret(self, state: nfcore.State) -> nfcore.State:
+        """The readings hold each option's nominal value, so only its error is applied here."""
+        hertz, y = state.frequency_hz, state.hot / state.cold
+        if self.u_on and self.u_off:
+            y = y * (_error(self.u_on, hertz) / _error(self.u_off, hertz)) ** self.exponent
+        elif self.reference_voltage and self.scale:
+            error = _error(self.scale, hertz) / _error(self.reference_voltage, hertz)
+            y = (1 + (y ** (1 / self.exponent) - 1) * error) ** self.exponent
+        elif self.reads_needle:
+            y = 1 + (y - 1) * _error(self.calibrated_enr, hertz) * _error(self.meter, hertz, -1)
+        return state.replace(hot=y * state.cold)
+
+    def read(self, step: nfcore.Step) -> Iterator[Readings]:
+        hertz = step.frequency_hz
+        if self.meter:
+            shown = deflection(self.meter.nominal(hertz), self.meter.unit)
+            yield self.from_needle(hertz, shown, self.set_enr_db(step.setup))
+        elif self.u_on and self.u_off:
+            yield self.from_voltages(hertz, self.u_on.nominal(hertz), self.u_off.nominal(hertz))
+        else:
+            held = self._recorded
+            step.session.record(f"panfi recording of {step.setup.name}", held.facts)
+            ratios = held.voltage_ratio(self.reference_voltage, self.scale, hertz)
+            y = ratios[:, None] ** self.exponent
+            yield Readings(
+                frequency_hz=hertz,
+                hot=y,
+                cold=np.ones_like(y),
+                unit="ratio",
+                findings=held.findings,
+            )
+
+    def connect(self, session: nfcore.Session) -> AbstractContextManager[nfcore.Reader]:
+        from nfcore_panfi import live
+
+        if self.address:
+            return live.voltmeter(self, session)
+        return nullcontext(live.Needle(self) if self.live else self)
+
+    def simulate(self, session: nfcore.Session) -> AbstractContextManager[nfcore.Reader]:
+        from nfcore_panfi.live import Simulated
+
+        return nullcontext(Simulated(self))
+
+    def review(self, evidence: nfcore.Evidence) -> Iterator[Finding]:
+        from nfcore_panfi.advice import findings
+
+        yield from findings(self, evidence)
+
+    def from_needle(self, hertz: Array, shown: Array, enr_db: Array) -> Readings:
+        """Readings from fractions of full scale, and the ENRs that were set in CAL mode."""
+        y = y_factor(shown, enr_db)
+        extra = {"deflection": shown, "calibrated_enr_db": enr_db}
+        return Readings(frequency_hz=hertz, hot=y, cold=np.ones_like(y), unit="ratio", extra=extra)
+
+    def from_voltages(self, hertz: Array, u_on: Array, u_off: Array) -> Readings:
+        """Readings from the two held voltages."""
+        y = (u_on / u_off) ** self.exponent
+        extra = {"u_on_v": u_on, "u_off_v": u_off}
+        return Readings(frequency_hz=hertz, hot=y, cold=np.ones_like(y), unit="ratio", extra=extra)
+
+    @cached_property
+    def _recorded(self) -> "Held":
+        from nfcore_panfi.recording import sample_and_hold
+
+        return sample_and_hold(self)
+
+
+def _error(value: Quantity | None, hertz: Array, sign_of_db: int = 1) -> Array | float:
+    """An uncertain option over its nominal value, as a linear factor."""
+    if value is None or value.standard is None:
+        return 1.0
+    if value.unit == "dB":
+        return nfcore.physics.ratio(sign_of_db * (value.at(hertz) - value.nominal(hertz)))
+    return np.asarray(value.at(hertz) / value.nominal(hertz))
