@@ -1,0 +1,240 @@
+"""I/Q recordings, SigMF or raw: where their samples are, and what those mean."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import PurePosixPath
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import nfcore
+from nfcore import InputError
+from nfcore_sdr.spectrum import CHUNK_SAMPLES, Spectrum
+
+_DATATYPE = re.compile(r"c(f32|f64|[iu]32|[iu]16|[iu]8)(_le|_be)?")
+_SUFFIXES = {"cs8": "ci8", "cs16": "ci16", "sc16": "ci16", "cfile": "cf32", "fc32": "cf32"}
+_META, _DATA, _ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+_MAX_META_BYTES = 50_000_000
+
+
+class Capture(NamedTuple):
+    """A recording as a recipe names it. `data` is None where a run file no longer says which."""
+
+    name: str
+    data: nfcore.Recording | None
+    meta: nfcore.InputFile | None = None
+
+
+class Stretch(NamedTuple):
+    """Samples in a row, at one centre frequency. `offset` is in bytes."""
+
+    file: nfcore.Recording
+    offset: int
+    samples: int
+    dtype: np.dtype[Any]
+    rate_hz: float
+    centre_hz: float | None
+
+
+class Stated(NamedTuple):
+    """What the recipe says of recordings that do not describe themselves."""
+
+    format: str | None
+    sample_rate: float | None
+    centre: float | None
+
+
+def parse_capture(raw: Any, reader: nfcore.OptionReader) -> Capture:
+    """A SigMF pair's metadata goes into the run file whole, and its data as a hash."""
+    if not isinstance(raw, str) or not raw:
+        raise InputError("expected a file name in quotes, or a list of them.")
+    if not raw.endswith((_META, _DATA)):
+        found = reader.files.refer(raw)
+        return Capture(found.name, found)
+
+    def beside(name: str) -> str:
+        within = getattr(raw, "within", None)
+        return str(name) if within is None else within(name, getattr(raw, "folder", None))
+
+    stem = raw[: -len(_META)]
+    meta = reader.files.read(raw if raw.endswith(_META) else beside(stem + _META))
+    name = raw if raw.endswith(_DATA) else beside(stem + _DATA)
+    if isinstance(other := _metadata(meta)["global"].get("core:dataset"), str):
+        name = beside(re.sub(r"[^/\\]*$", "", stem) + PurePosixPath(other.replace("\\", "/")).name)
+    try:
+        return Capture(meta.name, reader.files.refer(name), meta)
+    except InputError:
+        if getattr(raw, "folder", True):
+            raise
+        return Capture(meta.name, None, meta)
+
+
+def _metadata(file: nfcore.InputFile) -> dict[str, Any]:
+    try:
+        document = json.loads(file.text())
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{file.name} is not valid JSON: {error}. Is it cut off?") from None
+    if not isinstance(document, dict) or not isinstance(document.get("global"), dict):
+        raise InputError(f'{file.name} is not SigMF metadata: it has no "global" object.')
+    for key in ("captures", "annotations"):
+        entries = document.setdefault(key, [])
+        if not isinstance(entries, list) or not all(isinstance(each, dict) for each in entries):
+            raise InputError(f'{file.name}: "{key}" must be a list of objects.')
+    return document
+
+
+class Layout(NamedTuple):
+    """A recording's stretches; and the bytes that its metadata's checksum covers, if it has one."""
+
+    stretches: list[Stretch]
+    span: tuple[int, int]
+    sha512: str | None = None
+
+    def verify(self) -> None:
+        if not self.sha512:
+            return
+        digest, (start, size), file = hashlib.sha512(), self.span, self.stretches[0].file
+        for chunk in _chunks(file, start, size, 1 << 20):
+            digest.update(chunk)
+        if digest.hexdigest() != self.sha512.lower():
+            raise InputError(
+                f"{file.name} is cut off or changed: it does not match the checksum in its "
+                "metadata. Copy it again."
+            )
+
+
+def lay_out(capture: Capture, stated: Stated) -> Layout:
+    """Only an archive is opened for this."""
+    file, meta = capture.data, capture.meta
+    if file is None:
+        raise InputError(f"the samples of {capture.name} are not at hand.")
+    span = 0, file.size
+    if file.name.endswith(_ARCHIVE):
+        meta, span = _unpack(file)
+    if meta:
+        return _from_metadata(file, meta, span, stated)
+    suffix = file.name.rpartition(".")[2].lower()
+    if suffix == "wav":
+        raise InputError(f"{file.name} is a WAV file. Convert it to SigMF, or to raw samples.")
+    named = _SUFFIXES.get(suffix, suffix if _DATATYPE.fullmatch(suffix) else None)
+    if not (datatype := stated.format or named) or not stated.sample_rate:
+        missing = "sample_rate" if datatype else "format" if stated.sample_rate else "both"
+        raise InputError(
+            f"{file.name} is raw, and tells neither its format nor its sample_rate. Give {missing}."
+        )
+    if named not in (None, datatype):
+        raise InputError(f"{file.name} is named as {named}, but format says {datatype}.")
+    dtype = _dtype(datatype, file.name)
+    count = _whole_samples(file, file.size, dtype)
+    return Layout([Stretch(file, 0, count, dtype, stated.sample_rate, stated.centre)], span)
+
+
+def _from_metadata(
+    file: nfcore.Recording, meta: nfcore.InputFile, span: tuple[int, int], stated: Stated
+) -> Layout:
+    def number(entry: dict[str, Any], key: str, default: float | None = 0) -> Any:
+        value = entry.get(f"core:{key}", default)
+        if value is not None and (type(value) not in (int, float) or not 0 <= value < 1e18):
+            raise InputError(f'{meta.name}: "core:{key}" must be a number that is not negative.')
+        return default if value is None else value
+
+    def agreed(own: float | None, given: float | None, key: str) -> float | None:
+        if own and given and abs(own - given) > 1e-9 * own:
+            raise InputError(f"{meta.name} says {own:.10g} Hz, but {key} is {given:.10g} Hz.")
+        return own or given
+
+    document = _metadata(meta)
+    top, captures = document["global"], document["captures"] or [{}]
+    dtype = _dtype(top.get("core:datatype"), meta.name)
+    if stated.format and _dtype(stated.format, "").str[1:] != dtype.str[1:]:
+        raise InputError(f"{meta.name} says {top['core:datatype']}, but format is {stated.format}.")
+    if number(top, "num_channels", 1) != 1:
+        raise InputError(f"{meta.name} has several channels. Save the one to measure by itself.")
+    if not (rate := agreed(number(top, "sample_rate"), stated.sample_rate, "sample_rate")):
+        raise InputError(f'{meta.name} has no "core:sample_rate". Give sample_rate.')
+    headers = np.cumsum([int(number(each, "header_bytes")) for each in captures])
+    total = _whole_samples(file, span[1] - headers[-1] - int(number(top, "trailing_bytes")), dtype)
+    first = int(number(top, "offset"))
+    starts = [max(int(number(each, "sample_start")) - first, 0) for each in captures]
+    ends = (number(a, "sample_start") + number(a, "sample_count") for a in document["annotations"])
+    if starts[-1] >= total or max(ends, default=0) - first > total:
+        raise InputError(f"{file.name} is cut off: its metadata describes more than it holds.")
+    if starts != sorted(set(starts)):
+        raise InputError(f"{meta.name}: its captures must be in the order of their first samples.")
+    stretches = []
+    for each, header, start, stop in zip(
+        captures, headers, starts, [*starts[1:], total], strict=True
+    ):
+        offset = span[0] + int(header) + 2 * start * dtype.itemsize
+        centre = agreed(number(each, "frequency"), stated.centre, "centre")
+        stretches.append(Stretch(file, offset, stop - start, dtype, rate, centre))
+    sha512 = top.get("core:sha512")
+    return Layout(stretches, span, sha512 if isinstance(sha512, str) else None)
+
+
+def _dtype(datatype: object, name: str) -> np.dtype[Any]:
+    if not (found := _DATATYPE.fullmatch(str(datatype))):
+        raise InputError(
+            f'{name}: "{str(datatype)[:20]}" is not a type of complex samples, such as cu8, ci8, '
+            "ci16_le or cf32_le. Record I and Q."
+        )
+    return np.dtype(f"{'>' if found[2] == '_be' else '<'}{found[1][0]}{int(found[1][1:]) // 8}")
+
+
+def _whole_samples(file: nfcore.Recording, size: int, dtype: np.dtype[Any]) -> int:
+    count, rest = divmod(int(size), 2 * dtype.itemsize)
+    if count <= 0:
+        raise InputError(f"{file.name} is too short: it holds no samples. Record it again.")
+    if rest:
+        raise InputError(
+            f"{file.name} is cut off in the middle of a sample, or its format is not the one "
+            "stated. Copy or record it again."
+        )
+    return count
+
+
+def _unpack(file: nfcore.Recording) -> tuple[nfcore.InputFile, tuple[int, int]]:
+    """An archive's metadata, and where in it the samples lie. Nothing is extracted."""
+    import tarfile
+
+    if file.path is None:
+        raise InputError(f"the samples of {file.name} are not at hand.")
+    try:
+        with tarfile.open(file.path, "r:") as archive:
+            members = [each for each in archive if each.isfile() and not each.issparse()]
+            metas, data = ([m for m in members if m.name.endswith(end)] for end in (_META, _DATA))
+            if not len(metas) == len(data) == 1 or metas[0].size > _MAX_META_BYTES:
+                raise InputError(f"{file.name} must hold one recording. Unpack it, and name one.")
+            stream = archive.extractfile(metas[0])
+            assert stream is not None
+            return nfcore.InputFile(file.name, stream.read()), (data[0].offset_data, data[0].size)
+    except (tarfile.TarError, OSError):
+        raise InputError(f"{file.name} is cut off, or is not a plain SigMF archive.") from None
+
+
+def spectrum_of(stretches: Sequence[Stretch], size: int, parts: int) -> Spectrum:
+    """Stream the stretches, in turn, into `parts` of equal length."""
+    dtype, done = stretches[0].dtype, 0
+    spectrum, block_bytes = Spectrum(dtype, size, parts), 2 * size * dtype.itemsize
+    total = sum(each.samples // size for each in stretches)
+    at_once = max(1, min(CHUNK_SAMPLES // size, total // (8 * parts))) * block_bytes
+    for each in stretches:
+        for chunk in _chunks(each.file, each.offset, each.samples // size * block_bytes, at_once):
+            spectrum.add(np.frombuffer(chunk, dtype), done * parts // total)
+            done += len(chunk) // block_bytes
+    return spectrum
+
+
+def _chunks(file: nfcore.Recording, start: int, size: int, at_once: int) -> Iterator[bytes]:
+    assert file.path is not None
+    try:
+        with file.path.open("rb") as stream:
+            stream.seek(start)
+            for left in range(size, 0, -at_once):
+                if len(chunk := stream.read(min(at_once, left))) < min(at_once, left):
+                    raise InputError(f"{file.name} is cut off. Copy or record it again.")
+                yield chunk
+    except OSError as error:
+        raise InputError(f"{file.name} cannot be read: {error.strerror}.") from None
