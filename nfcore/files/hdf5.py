@@ -12,6 +12,7 @@ import numpy as np
 from h5py import h5a, h5d, h5l, h5o, h5s, h5z
 
 from nfcore.errors import InputError
+from nfcore.files.heaps import HeapCheckingFile
 from nfcore.files.text import excerpt
 from nfcore.physics import Array
 
@@ -34,8 +35,11 @@ def open_run_file(source: Path | bytes, name: str) -> Iterator["Group"]:
         if isinstance(source, Path) and not source.is_file():
             reason = "is a folder or a device" if source.exists() else "was not found"
             raise InputError(f"{name} {reason}. Check the path.")
-        with h5py.File(io.BytesIO(source) if isinstance(source, bytes) else source, "r") as file:
-            root = Group(h5o.open(file.id, b"/"), "", _Guard(name, file.id.get_filesize()))
+        with (
+            io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as stream,
+            h5py.File(checked := HeapCheckingFile(stream), "r") as file,
+        ):
+            root = Group(h5o.open(file.id, b"/"), "", _Guard(name, checked.size))
             _check_format(root.attribute("nfcore_format"), name)
             root.check_links()
             yield root

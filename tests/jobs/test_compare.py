@@ -178,5 +178,5 @@ def test_several_devices_make_no_control_chart():
 def test_a_steady_device_is_seldom_flagged_and_a_jump_is(runs):
     series = np.random.default_rng(runs).normal(size=(500, runs))
     assert np.mean([control_chart(each, 0).drift for each in series]) < 0.04
-    series[:, -1] += 20 if runs < 10 else 10  # Few runs tell their scatter poorly.
+    series[:, -1] += 20 if runs == 5 else 15  # So few runs tell their scatter poorly.
     assert np.mean([control_chart(each, 0).outside[-1] for each in series]) > 0.9

@@ -1,6 +1,8 @@
 """Files that are not what they claim: each is refused by every command, and nothing is written."""
 
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -107,6 +109,15 @@ def test_a_strange_hdf5_file_is_refused(case):
 def test_a_truncated_file_is_refused(image, share):
     Path("bad.h5").write_bytes(image[: int(share * len(image))])
     assert_refused("cut off")
+
+
+def test_a_block_of_zeros_among_the_text_attributes_is_refused_and_is_no_hang(image):
+    at = image.index(b"GCOL") + 600
+    Path("bad.h5").write_bytes(image[:at] + bytes(512) + image[at + 512 :])
+    command = [sys.executable, "-m", "nfcore", "show", "bad.h5"]  # A hang here cannot be broken.
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 2
+    assert "bad.h5 is cut off, damaged" in done.stderr
 
 
 def test_a_missing_file_is_named():
