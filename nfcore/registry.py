@@ -1,6 +1,7 @@
 """Finds the installed plugins, one at a time, so that a broken one harms no other."""
 
 import copy
+import hashlib
 import importlib.util
 import sys
 import warnings
@@ -41,7 +42,7 @@ class PluginWarning(UserWarning):
 
 
 class Provider(NamedTuple):
-    """Where plugins came from: a distribution, or a file given with `--plugin`."""
+    """Where plugins came from: a distribution, or a `--plugin` file with its hash as version."""
 
     distribution: str
     version: str
@@ -81,10 +82,7 @@ class Registry:
         for provider, entry_point in _entry_points():
             self._add(provider, entry_point.load)
         for file in map(Path, files):
-            before = len(self.failures)
-            self._add(Provider(file.name, "", str(file)), lambda file=file: _import_file(file))  # type: ignore[misc]
-            if len(self.failures) > before:
-                raise InputError(f"--plugin {file}: {self.failures[-1].reason}")
+            self._add_file(file)
 
     def of_kind(self, kind: str) -> list[Offer]:
         return sorted((o for o in self.offers if o.kind == kind), key=lambda offer: offer.name)
@@ -150,6 +148,15 @@ class Registry:
             trace = trace.tb_next
         return found
 
+    def _add_file(self, path: Path) -> None:
+        if path.suffix != ".py" or not path.is_file():
+            raise InputError(f"--plugin {path}: there is no such Python file.")
+        failures = len(self.failures)
+        version = hashlib.sha256(path.read_bytes()).hexdigest()[:12]
+        self._add(Provider(path.name, version, str(path)), lambda: _import_file(path))
+        if len(self.failures) > failures:
+            raise InputError(f"--plugin {path}: {self.failures[-1].reason}.")
+
     def _add(self, provider: Provider, load: Callable[[], object]) -> None:
         manager = self._manager
         try:
@@ -203,8 +210,8 @@ def _entry_points_on(search_path: tuple[str, ...]) -> list[tuple[Provider, metad
 
 def _import_file(path: Path) -> object:
     spec = importlib.util.spec_from_file_location(f"nfcore_plugin_file_{path.stem}", path)
-    if not path.is_file() or spec is None or spec.loader is None:
-        raise InputError("there is no such Python file.")
+    assert spec is not None
+    assert spec.loader is not None
     module = importlib.util.module_from_spec(spec)
     sys.modules[spec.name] = module
     spec.loader.exec_module(module)

@@ -15,6 +15,9 @@ class Curve:
     frequency_hz: Array | None = None
     name: str = "the table"
 
+    def __attrs_post_init__(self) -> None:
+        self.values.setflags(write=False)
+
     @classmethod
     def flat(cls, value: complex) -> "Curve":
         return cls(np.array([value]))

@@ -37,12 +37,17 @@ def new_recipe(name: str, shipped: str, *, force: bool) -> list[Path]:
             raise InputError(f"{shipped} needs the name {path.name} itself. Choose another name.")
         if not (path.is_file() and path.read_bytes() == data):
             copies[path] = data
-    for path in copies:
+    return write_all(copies, force=force)
+
+
+def write_all(files: dict[Path, bytes], *, force: bool) -> list[Path]:
+    """Write every file, once it is clear that each one may be written."""
+    for path in files:
         claim_output(path, force=force)
-    for path, data in copies.items():
+    for path, data in files.items():
         with replacing(path) as temporary:
             temporary.write_bytes(data)
-    return list(copies)
+    return list(files)
 
 
 def _named_files(recipe: Path) -> Iterator[Path]:

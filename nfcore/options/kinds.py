@@ -11,8 +11,9 @@ from nfcore.files.store import Recording
 from nfcore.files.touchstone import Network, read_touchstone
 from nfcore.options.match import Match, parse_match
 from nfcore.options.parse_quantity import parse_quantity, parse_uncertainty
-from nfcore.options.quantity import Quantity
+from nfcore.options.quantity import LIMIT_IN_STANDARDS, Quantity
 from nfcore.options.reader import (
+    TABLE_KEYS,
     Kind,
     OptionReader,
     Refused,
@@ -48,6 +49,17 @@ def _amount_schema(unit: str, *types: str) -> dict[str, Any]:
     return {"type": ["string", *types], "examples": [example(unit)]}
 
 
+def _keys(*names: str, **fixed: Any) -> dict[str, Any]:
+    properties: dict[str, Any] = {name: {} for name in names}
+    properties |= {name: {"enum": fixed[name]} for name in fixed}
+    return {"properties": properties, "additionalProperties": False}
+
+
+_SPREAD_KEYS = ("std", "expanded", "k", "limit")
+_SHAPES = ["normal", *LIMIT_IN_STANDARDS]
+_MATCH_KEYS = ("vswr", "return_loss", "rho", "phase", "percentile", "std", "port", "real", "imag")
+
+
 def quantity(unit: str, minimum: float | None, maximum: float | None, *, network: bool) -> Kind:
     def parse(raw: object, reader: OptionReader) -> Quantity:
         found = parse_quantity(raw, reader, unit)
@@ -59,15 +71,16 @@ def quantity(unit: str, minimum: float | None, maximum: float | None, *, network
             raise InputError(f"{found.network.name} has gain, so it is not a loss.")
         return found
 
-    label = f"{unit or 'number'}: value, list or file{', or .s2p' if network else ''}; may have ±"
-    return Kind(parse, label, _amount_schema(unit, "array", "object"), Quantity.write)
+    label = f"quantity in {unit}" + (", or .s2p file" if network else "") if unit else "quantity"
+    keys = _keys("value", *_SPREAD_KEYS, *TABLE_KEYS, distribution=_SHAPES)
+    return Kind(parse, label, _amount_schema(unit, "array", "object") | keys, Quantity.write)
 
 
 def uncertainty(unit: str) -> Kind:
     return Kind(
         lambda raw, reader: parse_uncertainty(raw, reader, unit),
         f"uncertainty in {unit}",
-        _amount_schema(unit, "object"),
+        _amount_schema(unit, "object") | _keys(*_SPREAD_KEYS, distribution=_SHAPES),
         Quantity.write_uncertainty,
     )
 
@@ -144,7 +157,8 @@ def match(*, passive: bool) -> Kind:
     def parse(raw: object, reader: OptionReader) -> Match:
         return parse_match(raw, reader, passive=passive)
 
-    return Kind(parse, "match", {"type": ["string", "object"]}, lambda found: found.written)
+    keys = _keys(*_MATCH_KEYS, *TABLE_KEYS, distribution=["fixed", "rayleigh"])
+    return Kind(parse, "match", {"type": ["string", "object"]} | keys, lambda found: found.written)
 
 
 def schema_of(cls: type) -> dict[str, Any]:

@@ -19,10 +19,13 @@ _RIVALS = (
     ({"std"}, {"expanded", "k"}, {"limit"}),
     ({"frequencies"}, {"start", "stop", "points"}),
     ({"lo"}, {"intermediate"}),
+    ({"noise_figure"}, {"noise_temperature"}),
     ({"touchstone"}, {"input_match", "output_match"}),
     ({"match", "match_change"}, {"match_on", "match_off"}),
 )
 """Ways to say one thing. Where a later file uses one of them, the earlier file's goes."""
+_FREE = ("limits", "metadata")
+"""Tables whose keys are no rivals, whatever they are called."""
 
 
 def read_document(path: Path, files: FileStore) -> tuple[Section, bytes]:
@@ -151,6 +154,8 @@ def _toml_value(text: str) -> Any:
 
 def _without_rivals(base: Section, later: Iterable[str]) -> Section:
     keys, dropped = set(later), set[str]()
+    if any(origin.key.rpartition(".")[0].endswith(_FREE) for origin in base.origins.values()):
+        keys = set()
     for ways in _RIVALS:
         if any(way & keys for way in ways):
             dropped.update(*(way for way in ways if not way & keys))

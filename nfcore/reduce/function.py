@@ -53,6 +53,11 @@ class MeasurementFunction:
     powers: Powers
     unit: str
 
+    def __attrs_post_init__(self) -> None:
+        for values in (self.frequency_hz, *self.bands, *self.powers):
+            if values is not None:  # A correction that writes into one would spoil every result.
+                values.setflags(write=False)
+
     def at(self, points: slice) -> "MeasurementFunction":
         bands = Bands(*(None if band is None else band[points] for band in self.bands))  # type: ignore[arg-type]
         return attrs.evolve(

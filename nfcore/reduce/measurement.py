@@ -37,7 +37,7 @@ class Reducer:
 
     def reduce(self, setup: Setup, readings: Readings) -> Measurement:
         readings = _at(readings, setup, "reading")
-        function, scatter = _function(setup, readings, self.calibration)
+        function, scatter = make_function(setup, readings, self.calibration)
         with self.registry.blame(setup.uncertainty), np.errstate(all="ignore"):
             problem = MeasurementProblem(function, scatter, self.progress)
             result = _result(function, problem.state, setup.uncertainty.estimate(problem), readings)
@@ -92,9 +92,10 @@ def _at(readings: Readings, setup: Setup, what: str) -> Readings:
     return readings if len(index) == len(readings.frequency_hz) else readings.select(index)
 
 
-def _function(
+def make_function(
     setup: Setup, readings: Readings, calibration: Readings | None
 ) -> tuple[MeasurementFunction, dict[str, Array]]:
+    """The measurement function on some readings, and the scatter of each mean power."""
     means = {"hot": readings.mean_hot, "cold": readings.mean_cold}
     unit, bandwidth_hz = readings.unit, readings.bandwidth_hz
     if setup.stored_calibration:
@@ -147,7 +148,7 @@ def _result(
     meter_db = full(figure_from_temperature(function(only=()).state.temperature_k))
     return Measurement(
         name=setup.name,
-        frequency_hz=setup.frequency_hz,
+        frequency_hz=setup.frequency_hz.copy(),
         **values,  # type: ignore[arg-type]
         y_factor_db=db(readings.mean_hot.power / readings.mean_cold.power),
         gain_kind=None if state.gain is None else state.gain_kind,

@@ -1,0 +1,59 @@
+"""One plugin class on the standard bench."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from nfcore.physics import Array
+from nfcore.testing.bench import Rig
+
+
+class Trial(NamedTuple):
+    cls: type
+    kind: str
+    options: dict[str, Any]
+    tables: dict[str, Any]
+    answers: tuple[str, ...]
+    any_frequency: bool
+
+    def rig(self, *, simulated: bool = True, **changes: Any) -> Rig:
+        tables, own = {**changes, **self.tables}, {"use": self.cls, **self.options}
+        tables["simulation"] = {"scatter": True, **tables.get("simulation", {})}
+        if self.kind == "correction":
+            standard = (
+                []
+                if getattr(self.cls, "effect", "") == "second-stage"
+                else [{"use": "second-stage"}]
+            )
+            tables["corrections"] = [*tables.get("corrections", standard), own]
+        elif self.kind == "check":
+            tables["checks"] = [self.cls]
+        elif self.kind in ("source", "receiver", "uncertainty", "switch"):
+            tables[self.kind] = own
+        return Rig(tables, simulated=simulated)
+
+    def plugin(self, rig: Rig) -> Any:
+        used = [plugin for _, plugin in rig.setup.plugins() if type(plugin) is self.cls]
+        return used[-1] if used else self.cls()
+
+
+def arrays_in(value: Any) -> Iterator[Array]:
+    """Every array within attrs objects, tuples and mappings."""
+    if isinstance(value, np.ndarray):
+        yield value
+    elif attrs.has(type(value)):
+        yield from arrays_in([getattr(value, field.name) for field in attrs.fields(type(value))])
+    elif isinstance(value, dict | tuple | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from arrays_in(each)
+
+
+def fingerprint(value: Any) -> list[bytes]:
+    """Changes when any array within `value` does."""
+    return [each.tobytes() for each in arrays_in(value)]
+
+
+def same(first: Array, second: Array) -> bool:
+    return bool(np.allclose(first, second, rtol=1e-9, atol=1e-9, equal_nan=True))
