@@ -81,7 +81,7 @@ def _record_rules(trial: Trial) -> Iterator[str]:
     try:
         tomllib.loads(rig.recipe.record().resolved)
     except TypeError as error:
-        yield f"each option must go into the run file: give options.custom a write function ({error})"
+        yield f"for the run file's record, give options.custom a write function ({error})"
 
 
 @cache

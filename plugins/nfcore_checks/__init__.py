@@ -1,7 +1,7 @@
 """The built-in checks. Each finding gives the size of the trouble and its remedy."""
 
 import nfcore
-from nfcore_checks import answer, bench, converter, matching, paperwork, steadiness
+from nfcore_checks import answer, bench, converter, matching, paperwork, spike, steadiness
 
 NFCORE_API = 1
 
@@ -18,7 +18,7 @@ def nfcore_checks() -> dict[str, type[nfcore.Check]]:
         "compression": bench.Compression,
         "narrow-dut": bench.NarrowDut,
         "unused-calibration": bench.UnusedCalibration,
-        "spike": steadiness.Spike,
+        "spike": spike.Spike,
         "outlying-repeat": steadiness.OutlyingRepeat,
         "drift": steadiness.Drift,
         "image-response": converter.ImageResponse,

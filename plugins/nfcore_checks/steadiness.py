@@ -1,4 +1,4 @@
-"""Interference, instability and drift."""
+"""What the repeats tell: bursts of interference, instability and drift."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,6 @@ from nfcore import Array, Check, Evidence, Finding
 from nfcore.physics import db, format_frequency
 
 _DB_PER_NEPER = 10 / np.log(10)
-_LEAST_SPIKE_DB = 0.15
 _LEAST_OUTLIER_DB = 0.2
 _LEAST_DRIFT_DB = 0.05
 
@@ -25,40 +24,11 @@ def _repeated_levels(evidence: Evidence) -> Iterator[tuple[Array, Array]]:
                 yield from ((db(power), expected_db) for power in (readings.hot, readings.cold))
 
 
-def _median(values: Array) -> Array:
+def median(values: Array) -> Array:
     """Along the first axis, passing over NaN; far quicker than numpy's own for short columns."""
     ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
     middle = np.array([np.maximum(count - 1, 0) // 2, count // 2]).clip(max=len(values) - 1)
     return np.asarray(np.take_along_axis(ordered, middle, axis=0).mean(axis=0))
-
-
-class Spike(Check):
-    """A point whose noise figure stands out from its neighbours'."""
-
-    def review(self, evidence: Evidence) -> Iterator[Finding]:
-        known = np.isfinite(evidence.result.noise_figure_db)
-        figure = evidence.result.noise_figure_db[known]
-        if len(figure) < 5:
-            return
-        windows = np.lib.stride_tricks.sliding_window_view(np.pad(figure, 2, "reflect"), 5)
-        height = np.abs(figure - _median(windows.T))
-        for end, inward in ((0, 1), (-1, -1)):  # An end that only goes on with the slope is none.
-            straight = 2 * figure[end + inward] - figure[end + 2 * inward]
-            height[end] = min(height[end], abs(figure[end] - straight))
-            height[end + inward] = min(
-                height[end + inward], abs(figure[end + inward] - figure[end + 2 * inward])
-            )
-        usual_step = np.quantile(np.abs(np.diff(figure)), 0.5, method="lower")
-        scatter = evidence.result.uncertainty.noise_figure_db.budget.get("scatter", 0 * known)
-        quiet = np.nanmedian(np.nan_to_num(scatter[known]))
-        if (spiky := height > max(_LEAST_SPIKE_DB, 7 * usual_step, 7 * quiet)).any():
-            yield Finding.at(
-                evidence.frequency_hz[known][spiky],
-                "spike",
-                f"the noise figure stands up to {height[spiky].max():.2f} dB apart from its "
-                "neighbours, as interference makes it. Screen the set-up, or list the points in "
-                "sweep.skip.",
-            )
 
 
 class OutlyingRepeat(Check):
@@ -106,7 +76,7 @@ class Drift(Check):
 def _outlying(level: Array, expected_db: Array) -> Array:
     """How far the farthest repeat is from the median, where chance cannot explain it."""
     count = np.isfinite(level).sum(axis=0)
-    distance = np.sort(np.abs(level - _median(level)), axis=0)
+    distance = np.sort(np.abs(level - median(level)), axis=0)
     farthest = np.fmax.reduce(distance, axis=0)
     if (count > 2).any():
         # The middle of the distances, taken high so that it is never the median's own zero.
@@ -143,5 +113,5 @@ def _trend(level: Array, expected_db: Array) -> Array:
 
 def _excess(level: Array, expected_db: Array) -> Array:
     """The scatter of the repeats where it is far above the radiometer equation's."""
-    typical = 1.48 * _median(np.abs(level - _median(level)))
+    typical = 1.48 * median(np.abs(level - median(level)))
     return np.where((typical > 6 * expected_db) & (typical > _LEAST_DRIFT_DB), typical, 0)

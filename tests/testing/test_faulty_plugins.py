@@ -105,7 +105,7 @@ FAULTY = [
     ("seed anything random", model(lambda i: attrs.evolve(i, high=i.high + RANDOM.random()))),
     ("on for True", plugin(nfcore.Switch, simulate=inverted)),
     ("must give a function", plugin(nfcore.Switch, connect=lambda *_: nullcontext())),
-    ("without gain or answer", check(lambda e: [] if e.result.gain_db.any() else [])),
+    ("without gain or answer", check(lambda e: list(e.result.gain_db[:0]))),
     ("severity", check(lambda e: [Finding("x", "bad", "text")])),
     ("in hertz", check(lambda e: [Finding("x", "info", "text", e.frequency_hz / 1e6)])),
     ("cover all", check(lambda e: [Finding("x", "info", "text", [f]) for f in e.frequency_hz])),

@@ -101,6 +101,14 @@ FAULTS = [
         "at 400 MHz,",
         {"simulation": {"carriers": [{"frequency": "400 MHz", "power": "-95 dBm"}]}},
     ),
+    (
+        "spike",
+        "at 41 points from 448 MHz to 452 MHz,",
+        {
+            "sweep": {"points": 1001},
+            "simulation": {"carriers": [{"frequency": "450 MHz", "power": "-95 dBm"}]},
+        },
+    ),
     ("drift", "drift by up to 0.", {"simulation": {"drift": "0.5 dB/s"}}),
     ("narrow-dut", "10.0 dB", {"dut": {"bandwidth": "400 kHz"}}),
     ("image-response", "0.04 dB", CONVERTER),
