@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+import generated_docs
 from support import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,3 +53,14 @@ def test_examples_run(page):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", generated_docs.PAGES, ids=lambda page: page.name)
+def test_generated_pages_are_current(page):
+    current = page.read_text(encoding="utf-8") == generated_docs.PAGES[page]()
+    assert current, "run python tests/generated_docs.py"
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []

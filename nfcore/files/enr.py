@@ -31,7 +31,8 @@ def is_enr_file(file: InputFile) -> bool:
     """Whether the file declares itself with a `[Filetype ...]` line, as Keysight's tables do."""
     if file.data.startswith((b"PK\x03\x04", b"\xd0\xcf")):
         return False
-    return bool(re.search(r"^\s*\[\s*filetype\s", file.text()[:20_000], re.IGNORECASE | re.M))
+    opening = r"^\s*\[\s*(?:filetype|version|serialnumber)\s"
+    return bool(re.search(opening, file.text()[:20_000], re.IGNORECASE | re.MULTILINE))
 
 
 def read_enr(file: InputFile) -> EnrFile:

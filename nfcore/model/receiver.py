@@ -209,6 +209,8 @@ class Switch(Plugin):
     """Turns the source on and off."""
 
     __slots__ = ()
+    by_hand: ClassVar[bool] = False
+    """True for one that only asks the operator: the core then prompts, and never connects it."""
 
     def connect(
         self, session: Session, source: NoiseSource

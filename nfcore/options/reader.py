@@ -77,7 +77,7 @@ def suggest(word: object, known: Iterable[str]) -> str:
     near = difflib.get_close_matches(str(word)[:100].lower(), known, n=1)
     if near:
         return f'Did you mean "{near[0]}"?'
-    return f"Choose from: {', '.join(known)}." if known else "Remove it."
+    return f"Choose from: {', '.join(known)}." if known else "There is none."
 
 
 @attrs.frozen

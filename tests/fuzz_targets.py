@@ -1,0 +1,128 @@
+"""Each parser that nfcore has of its own, as a function of bytes, with seeds for a fuzzer.
+
+A target may raise nfcore's own errors and nothing else. `tests/fuzz/run.py` fuzzes them.
+"""
+
+import contextlib
+import tomllib
+
+import attrs
+import numpy as np
+
+import nfcore
+from nfcore import InputFile, options
+from nfcore.files.enr import read_enr
+from nfcore.files.store import FileStore
+from nfcore.files.touchstone import read_touchstone
+from nfcore.instruments import parse_numbers
+from nfcore.jobs.load import build_recipe
+from nfcore.recipe.document import parse_document
+from nfcore.registry import Registry
+from nfcore_readings import SavedReadings
+from support import RECIPES
+
+AT = np.array([1e9])
+REGISTRY = Registry()
+READINGS = b"f_mhz,hot_dbm,cold_dbm,cal_hot_dbm,cal_cold_dbm\n432,-82.5,-93.6,-97.6,-104.5\n"
+TWO_PORT = (
+    b"! x\n# MHz S MA R 75\n400 .5 9 9 9 .01 9 .5 9\n2e3 .5 9 9 9 .01 9 .5 9\n400 .9 .1 9 .2\n"
+)
+ENR = (RECIPES / "example-346a.enr").read_bytes()
+
+
+@attrs.frozen
+class _Values:
+    loss: object = options.loss("", default=None)
+    temperature: object = options.quantity("K", "", default=None)
+    hertz: object = options.number("Hz", "", default=None)
+    spread: object = options.uncertainty("dB", "", default=None)
+    port: object = options.match("", default=None)
+
+
+def quantities(data):
+    text = raw = data.decode(errors="replace")
+    with contextlib.suppress(ValueError, RecursionError):
+        raw = tomllib.loads(f"x = {text}")["x"]
+    for field in attrs.fields(_Values):
+        reader = nfcore.OptionReader(files=_NoFiles())
+        with contextlib.suppress(nfcore.NfcoreError):
+            value = getattr(reader.build(_Values, {field.name: raw}), field.name)
+            if isinstance(value, nfcore.Quantity):
+                value.write()
+                assert np.isfinite(value.at(AT) + value.standard_at(AT)).all()
+
+
+class _NoFiles(FileStore):
+    def read(self, name):
+        raise nfcore.InputError("no files here")
+
+
+def tables(data):
+    receiver = SavedReadings(file=InputFile("t.csv", data))
+    with contextlib.suppress(nfcore.InputError):
+        receiver.frequencies()
+    table = nfcore.Table(InputFile("t.csv", data))
+    table.frequency(table.frequency_column, "Hz")
+    table.values(table.numeric[-1], "dB", "dB")
+
+
+def enr_files(data):
+    assert np.isfinite(read_enr(InputFile("s.enr", data)).enr_db).all()
+
+
+def touchstone(data):
+    network = read_touchstone(InputFile("x.s2p", data))
+    network.s_at(AT)
+    network.noise_at(AT)
+
+
+def replies(data):
+    with contextlib.suppress(ValueError):  # The transport words this one for the user.
+        parse_numbers(data.decode("latin-1"))
+
+
+def recipes(data):
+    embedded = {"r.csv": READINGS, "x.s2p": TWO_PORT, "example-346a.enr": ENR}
+    files = FileStore({name: InputFile(name, each) for name, each in embedded.items()})
+    document = parse_document(data.decode(errors="replace"), "r.toml", None)
+    try:
+        build_recipe(document, data, "r.toml", files, REGISTRY, simulated=len(data) % 2).record()
+    except nfcore.InputError as error:
+        assert "Tell its author" not in str(error), str(error)  # noqa: PT017
+
+
+SEEDS = {
+    quantities: [
+        text.encode()
+        for text in (
+            "23.5 ± 1 degC",
+            "0,5 dB +- 1e-2 dB",
+            '{ value = [["1 GHz", "1 ± 1 dB"]], limit = "1 dB", distribution = "u-shaped" }',
+            '{ value = "1 K", expanded = [["1 GHz", "1 K"]], k = 3 }',
+            '{ vswr = 1.5, phase = "3 deg", std = 0.1 }',
+            '{ return_loss = "9 dB", distribution = "rayleigh", percentile = 95 }',
+        )
+    ],
+    tables: [
+        READINGS,
+        b'sep=;\nTitle\n# Freq [GHz]; y (dB)\n"1,5";3,2\n1.296,5;4\n',
+        b"Frequency Hot_1 Hot_2 Off\nMHz dBm dBm W\n1 GHz -9 -8 nan // x\n2 -9 -8 1e-9\nend",
+        READINGS.decode().encode("utf-16"),
+    ],
+    enr_files: [ENR, b"[Filetype ENR]\nVer. 1\n1e9,15 dB,.1,.04,33,.01,146,.005\n"],
+    touchstone: [
+        TWO_PORT,
+        b"[Version] 2.0\n# GHz S RI\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n"
+        b"[Matrix Format] Upper\n[Reference] 50\n25\n[Network Data]\n1 0 0 1 0 0 0\n"
+        b"! Port Impedance 50 0 50 0\n[Noise Data]\n1 1 .1 0 9\n[End]\n",
+    ],
+    replies: [b"+1.00000000E+000,9.91e37\0", b"#9000000024 -3.242744e+00, -5.4e+01,"],
+    recipes: [
+        *(path.read_bytes() for path in sorted(RECIPES.glob("*.toml"))),
+        b'source = { use = "hot-cold", hot = "290 K", cold = "77 K", match = { rho = 0 } }\n'
+        b'receiver = { use = "readings", file = "r.csv", columns = { hot = 2 } }\n'
+        b'dut.touchstone = "x.s2p"\ncorrections = [{ use = "gain-error" },\n'
+        b'{ use = "linearity", table = [["1 dB", "1 dB"], ["2 dB", "2 dB"]] },\n'
+        b'{ use = "input-loss", loss = { file = "r.csv", columns = { value = 2 } } }]\n',
+    ],
+}
