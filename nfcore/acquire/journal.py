@@ -3,6 +3,8 @@
 import base64
 import json
 import os
+import sys
+import zlib
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -17,6 +19,9 @@ from nfcore.physics import Array
 
 StepName = str | None
 """A measurement's name, or None for the calibration step."""
+_MAX_HEADER_BYTES = 100_000
+_LOCKED_BYTE = 2**31 - 2
+"""Far past any data, since on Windows a locked byte cannot be read."""
 
 
 class Journal:
@@ -31,23 +36,43 @@ class Journal:
         self.finished: set[StepName] = set()
         self.settings: dict[str, Any] = {}
         self.traffic: list[str] = []
+        self.resumed_after: float | None = None
+        """When the last reading before a resume was taken, in seconds since 1970."""
         self._traffic_written = 0
         self._stream: BinaryIO | None = None
 
     def start(self, path: Path) -> None:
+        self._stream = _claim(path)
+        self._stream.truncate(0)
         try:
-            self._stream = path.open("wb", buffering=0)
-        except OSError as error:
-            raise InputError(f"{path} cannot be written: {error.strerror}.") from None
-        self._write({"journal": 1, **self.header})
+            self._write({"journal": 1, **self.header})
+        except BaseException:
+            self._stream.close()
+            path.unlink(missing_ok=True)
+            raise
+
+    @staticmethod
+    def header_of(path: Path) -> dict[str, Any] | None:
+        """The first entry; empty if that is damaged; None if no run was begun at `path`."""
+        with suppress(OSError, ValueError), path.open("rb") as stream:
+            if line := stream.readline(_MAX_HEADER_BYTES):
+                with suppress(ValueError, TypeError):
+                    return _checked(line.rstrip())
+                return {}
+        return None
 
     @classmethod
     def resume(cls, path: Path) -> "Journal":
         """The journal at `path`, ready for more. A last line that was cut off is dropped."""
-        journal, whole = cls.read(path)
-        journal._stream = path.open("r+b", buffering=0)
-        journal._stream.truncate(whole)
-        journal._stream.seek(whole)
+        stream = _claim(path)
+        try:
+            journal, whole = cls.read(path)
+        except BaseException:
+            stream.close()
+            raise
+        stream.truncate(whole)
+        stream.seek(whole)
+        journal._stream = stream
         return journal
 
     @classmethod
@@ -56,7 +81,7 @@ class Journal:
         try:
             data = path.read_bytes()
             whole = data[: data.rfind(b"\n") + 1]
-            header, *entries = map(json.loads, whole.splitlines())
+            header, *entries = map(_checked, whole.splitlines())
             if header.pop("journal") != 1:
                 raise ValueError("it is in a newer format")
             journal = cls(header)
@@ -100,7 +125,8 @@ class Journal:
 
     def _replay(self, entry: dict[str, Any]) -> None:
         if "readings" in entry:
-            self.blocks.setdefault(entry["step"], []).append(_decode(entry["readings"]))
+            self.blocks.setdefault(entry["step"], []).append(block := _decode(entry["readings"]))
+            self.resumed_after = float(block.time.max())
         if "finished" in entry:
             self.finished.add(entry["finished"])
         self.settings.update(entry.get("settings", {}))
@@ -112,7 +138,8 @@ class Journal:
             return
         if traffic := self.traffic[self._traffic_written :]:
             entry = {**entry, "traffic": traffic}
-        line, start = memoryview(json.dumps(entry).encode() + b"\n"), self._stream.tell()
+        text = json.dumps(entry).encode()
+        line, start = memoryview(b"[%d, %s]\n" % (zlib.crc32(text), text)), self._stream.tell()
         try:
             while line:
                 line = line[self._stream.write(line) :]
@@ -127,6 +154,42 @@ class Journal:
                 f"{self._stream.name} cannot be written: {error.strerror}. Make room on the disk."
             ) from error
         self._traffic_written += len(traffic)
+
+
+def _claim(path: Path) -> BinaryIO:
+    """Open for writing, unless another process has it. The system frees the lock after a kill."""
+    try:
+        path.touch()
+        stream = path.open("r+b", buffering=0)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            stream.seek(_LOCKED_BYTE)
+            msvcrt.locking(stream.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        stream.close()
+        raise InputError(
+            f"another nfcore is still writing {path}. Let it finish, or stop it first."
+        ) from None
+    except OSError:
+        pass  # Some network drives have no locks.
+    stream.seek(0)
+    return stream
+
+
+def _checked(line: bytes) -> dict[str, Any]:
+    """The entry in a line that reads `[checksum, entry]`."""
+    checksum, _, text = line[1:-1].partition(b", ")
+    if checksum != b"%d" % zlib.crc32(text):
+        raise ValueError("a line of it is damaged")
+    return dict(json.loads(text))
 
 
 def _pack(values: Array) -> str:

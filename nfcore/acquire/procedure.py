@@ -11,12 +11,15 @@ from nfcore.acquire.journal import Journal, StepName
 from nfcore.acquire.operator import Operator
 from nfcore.acquire.session import BenchSession
 from nfcore.errors import BenchError
+from nfcore.model.finding import Finding
 from nfcore.model.readings import Readings
 from nfcore.model.receiver import Step
 from nfcore.model.setup import Setup
 from nfcore.physics import Array, find_frequencies, format_frequency
 from nfcore.registry import Registry
 from nfcore.simulation.bench import Bench
+
+_LONG_GAP_MINUTES = 30
 
 
 @attrs.frozen
@@ -64,8 +67,21 @@ class Procedure:
             raise TypeError(f"read() gave a {type(block).__name__}, not nfcore.Readings")
         if step.setup.receiver.live and np.isnan(block.time).all():
             block = attrs.evolve(block, time=time.time())
-        self.journal.add(name, block)
+        self.journal.add(name, self._after_any_gap(block))
         self.registry.observe("reading", measurement=name, readings=block)
+
+    def _after_any_gap(self, block: Readings) -> Readings:
+        """The first block after a resume says so, if the bench has had time to drift."""
+        stopped, self.journal.resumed_after = self.journal.resumed_after, None
+        if stopped is None or not (minutes := (time.time() - stopped) / 60) > _LONG_GAP_MINUTES:
+            return block
+        message = (
+            f"the run was resumed {minutes:.0f} minutes after it broke off, and any drift of the "
+            "bench in that time is not in the uncertainty. If in doubt, measure again."
+        )
+        return attrs.evolve(
+            block, findings=[*block.findings, Finding("resumed-late", "warning", message)]
+        )
 
     def _frequencies(self, name: StepName) -> Array:
         blocks = self.journal.blocks.get(name, [])

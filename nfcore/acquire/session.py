@@ -30,12 +30,16 @@ class BenchSession:
         self._holding: tuple[Receiver, NoiseSource, Reader] | None = None
         self._switch: Callable[[bool], None] | None = None
         self._on: bool | None = None
+        self._by_hand = False
+        self._left_on = False
+        """Whether the operator was last asked to turn the source on."""
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *failure: Any) -> None:
         self._operator.pause()
+        self._remind()
         self._held.__exit__(*failure)
 
     def step(self, setup: Setup, *, calibration: bool, taken: Array | None = None) -> Step:
@@ -72,10 +76,16 @@ class BenchSession:
         """Turn the source off between steps, while the operator changes connections."""
         if self._switch and self._on:
             self.switch(False)
+        self._remind()
+
+    def _remind(self) -> None:
+        if self._left_on:
+            self._left_on = False
+            self._operator.say("Turn the noise source off.")
 
     @property
     def has_switch(self) -> bool:
-        return self._switch is not None
+        return self._switch is not None or self._by_hand
 
     def switch(self, on: bool) -> None:
         if on == self._on:
@@ -88,7 +98,9 @@ class BenchSession:
         elif self._holding and self._holding[1].rated_voltage is None:
             self.confirm(f"Put the {'hot' if on else 'cold'} load on the input.")
         else:
+            self._left_on = True
             self.confirm(f"Turn the noise source {'on' if on else 'off'}.")
+            self._left_on = on
         self._on = on
 
     def confirm(self, message: str) -> None:
@@ -109,7 +121,8 @@ class BenchSession:
     @contextmanager
     def _hold_switch(self, step: Step) -> Iterator[Callable[[bool], None] | None]:
         plugin, bench = step.setup.switch, self.bench
-        if plugin is None or not step.setup.receiver.live:
+        self._by_hand = bool(plugin and getattr(plugin, "by_hand", False))
+        if plugin is None or self._by_hand or not step.setup.receiver.live:
             yield None
             return
         with self._registry.blame(plugin):
@@ -130,7 +143,11 @@ class BenchSession:
 
     def _turn_off(self, turn: Callable[[bool], None]) -> None:
         try:
-            turn(False)
+            try:
+                turn(False)
+            except KeyboardInterrupt:  # An impatient second Ctrl-C must not leave it on.
+                turn(False)
+                raise
         except Exception as error:
             self._operator.say("warning: the noise source may still be on. Turn it off by hand.")
             raise BenchError(f"the source could not be turned off: {error}") from error

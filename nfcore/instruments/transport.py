@@ -118,9 +118,44 @@ class Transport:
         self._in_step = in_step
         return reply
 
+    def probe(self, command: str) -> str | None:
+        """Ask what the instrument may not know: None if it says nothing, yet is still there.
+
+        That costs one timeout, and clears the error queue.
+        """
+        try:
+            return self.query(command)
+        except BenchError as error:
+            if not isinstance(error.__cause__, TimeoutError):
+                raise
+        self.recover()
+        self.write("*CLS")
+        self.complete()
+        return None
+
+    def identify(self, expected: str) -> str:
+        """The answer to `*IDN?`. `expected` names the instrument in an error."""
+        try:
+            reply = self.query("*IDN?")
+            if reply.startswith("Welcome"):
+                reply = self.read()
+        except BenchError as error:
+            raise BenchError(f"expected {expected}, but {error}") from error
+        return reply.lstrip("> \0")
+
+    def mistaken(self, expected: str, found: str) -> BenchError:
+        """The error to raise when another instrument answers."""
+        return BenchError(
+            f'expected {expected}, but {self.name} says that it is "{_visible(found)[:100]}". '
+            "Check the address."
+        )
+
     def numbers(self, command: str, count: int | None = None, wait: float = 0.0) -> Array:
         """Ask for numbers; see `parse_numbers`."""
-        reply = self.query(command, wait)
+        return self.parse(self.query(command, wait), count)
+
+    def parse(self, reply: str, count: int | None = None) -> Array:
+        """The numbers in the reply to the last command."""
         try:
             return parse_numbers(reply, count)
         except ValueError as error:
@@ -155,6 +190,19 @@ class Transport:
             f'{self.name} answered "{self._last}" with "{excerpt(_visible(reply))}": {why}. '
             "Check the cable, and that no other program is using the instrument."
         )
+
+    def settle(self, header: str, value: float, label: str, tolerance: float = 1e-7) -> None:
+        """Set a number and read it back. One that is refused or bent is an `InputError`.
+
+        `label` is the setting as the user knows it, as in "the bandwidth 3 MHz".
+        """
+        self.write(f"{header} {value:.12g}")
+        found = self.numbers(f"{header}?", 1)[0]
+        if not abs(found - value) <= tolerance * abs(value):
+            raise InputError(
+                f"{self.name} cannot do {label}: told {header} {value:.12g}, it has {found:.12g}. "
+                "Choose a value that this model offers."
+            )
 
     def recover(self) -> None:
         """After a failure or Ctrl-C, make the line fit for the commands that end a run."""

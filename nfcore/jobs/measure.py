@@ -151,7 +151,9 @@ class Measuring:
         if len(self._journal.finished - {None}) < len(self._recipe.setups):
             with suppress(Exception):  # The results of the measurements that did finish.
                 partial = self._reduced(partial)
-        if self._keeper and not self._journal.blocks:
+        # With no reading yet, a run is worth resuming only if the bench was there and then failed.
+        under_way = self._journal.settings and not isinstance(error, InputError)
+        if self._keeper and not (self._journal.blocks or under_way or self._keeper.resuming):
             self._keeper.discard()
         elif self._keeper:
             try:

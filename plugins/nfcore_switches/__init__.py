@@ -1,1 +1,148 @@
-"""Built-in plugins."""
+"""Ways to turn the source on and off. Without one, the receiver uses its own 28 V drive."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
+from typing import Any, ClassVar
+
+import attrs
+
+import nfcore
+from nfcore import BenchError, NoiseSource, OptionError, Session, options
+from nfcore.instruments import Connection
+
+NFCORE_API = 1
+
+Turn = Callable[[bool], None]
+
+
+def _sources(setup: nfcore.Setup) -> list[NoiseSource]:
+    return [source for source in (setup.source, setup.calibration_source) if source]
+
+
+@attrs.frozen(eq=False)
+class ScpiSupply(nfcore.Switch, Connection):
+    """A SCPI power supply that feeds the source: Rigol DP800, Siglent SPD, or a generic one."""
+
+    what: ClassVar[str] = "the noise source's power supply"
+
+    dialect: str | None = options.choice(
+        ("rigol", "siglent", "generic"),
+        "Its command set. If absent it follows from *IDN?.",
+        default=None,
+    )
+    channel: int | None = options.integer(
+        "Its output. Leave it out for a supply with only one.", default=None, minimum=1, maximum=9
+    )
+    voltage: float | None = options.number(
+        "V", "The source's rated voltage if absent; never more.", default=None, minimum=0.1
+    )
+    current_limit: float = options.number(
+        "A", "The current limit.", default="100 mA", minimum=1e-3, maximum=1
+    )
+    settling: float = options.number(
+        "s", "The wait after each switch, for its output to settle.", default="0.5 s", maximum=60
+    )
+
+    def faults(self, setup: nfcore.Setup) -> Iterator[OptionError]:
+        for rated in (source.rated_voltage for source in _sources(setup)):
+            if rated is None:
+                yield OptionError("", "this source takes no supply voltage. Remove [switch].")
+            elif self.voltage and self.voltage > rated:
+                yield OptionError(
+                    "voltage",
+                    f"{self.voltage:g} V is above the source's rated {rated:g} V, and could "
+                    "destroy it. Leave this out.",
+                )
+
+    def review(self, evidence: nfcore.Evidence) -> Iterator[nfcore.Finding]:
+        rated = evidence.setup.source.rated_voltage
+        if rated and self.voltage and self.voltage < rated - 1:
+            message = (
+                f"the source ran on {self.voltage:g} V, but its ENR holds for {rated:g} V. Leave "
+                "switch.voltage out, unless the ENR was calibrated at this voltage."
+            )
+            yield nfcore.Finding("low-supply-voltage", "warning", message)
+
+    def connect(self, session: Session, source: NoiseSource) -> AbstractContextManager[Turn]:
+        return self._held(session, source, None)
+
+    def simulate(self, session: Session, source: NoiseSource) -> AbstractContextManager[Turn]:
+        return self._held(session, source, SupplyEmulator(self.dialect or "generic"))
+
+    @contextmanager
+    def _held(
+        self, session: Session, source: NoiseSource, emulator: nfcore.Emulator | None
+    ) -> Iterator[Turn]:
+        from nfcore_switches.supply import Supply
+
+        with self.open(session, emulator) as transport:
+            yield Supply(self, transport, session, source).turn
+
+
+class SupplyEmulator(nfcore.Emulator):
+    """A SCPI power supply with three outputs."""
+
+    def __init__(self, dialect: str = "generic") -> None:
+        self._dialect = dialect
+
+    def start(self, bench: nfcore.SimulatedBench) -> Callable[[Any], None]:
+        from nfcore_switches.emulator import SupplyDevice
+
+        return SupplyDevice(bench, self._dialect)
+
+
+@attrs.frozen(eq=False)
+class SerialLine(nfcore.Switch):
+    """The RTS or DTR line of a serial port, which works a transistor or relay in the supply."""
+
+    port: str = options.text('The port, such as "COM3" or "/dev/ttyUSB0".')
+    line: str = options.choice(("rts", "dtr"), "The source is on while it is set.", default="rts")
+    settling: float = options.number(
+        "s", "The wait after each switch.", default="50 ms", maximum=60
+    )
+
+    @contextmanager
+    def connect(self, session: Session, source: NoiseSource) -> Iterator[Turn]:
+        import serial
+
+        def turn(on: bool) -> None:
+            with self._failing("could not be switched"):
+                setattr(port, self.line, on)
+            session.log(f"{time.time():.3f} > {self.line.upper()} {int(on)}")
+            time.sleep(self.settling)
+
+        port = serial.Serial()  # Not serial_for_url, whose handlers can write files.
+        port.port, port.rts, port.dtr = self.port, False, False
+        with self._failing("cannot be opened"):
+            port.open()
+        with closing(port):
+            yield turn
+
+    @contextmanager
+    def _failing(self, how: str) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError) as error:
+            raise BenchError(
+                f"the serial port {self.port}, which switches the noise source's supply, {how}: "
+                f"{error}. Check switch.port and the cable."
+            ) from error
+
+
+@attrs.frozen(eq=False)
+class Operator(nfcore.Switch):
+    """Asks the operator, even where the receiver has a 28 V drive of its own."""
+
+    by_hand: ClassVar[bool] = True
+    """The core then does the asking itself, and a receiver switches as seldom as it can."""
+
+
+@nfcore.hookimpl
+def nfcore_switches() -> dict[str, type[nfcore.Switch]]:
+    return {"scpi-supply": ScpiSupply, "serial-line": SerialLine, "operator": Operator}
+
+
+@nfcore.hookimpl
+def nfcore_emulators() -> dict[str, type[nfcore.Emulator]]:
+    return {"scpi-supply": SupplyEmulator}

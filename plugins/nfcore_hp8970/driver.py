@@ -1,0 +1,135 @@
+"""Reads the 8970's Y factor and cold power, point by point, with all its corrections off.
+
+Y comes from the meter's own fast chopping, so drift does not reach it; the cold power only sets
+the scale, for the gain. The meter's own calibration is not used, and is left as it was.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+import nfcore
+from nfcore import BenchError, Finding, Readings, Step
+from nfcore.instruments import BenchControl, Transport
+from nfcore.physics import T0, db, format_frequency, ratio
+from nfcore_hp8970.facts import BANDWIDTH_HZ, INPUT_GAINS, STATE_SECONDS, WORTH_SECONDS
+from nfcore_hp8970.replies import NO_VALUE, Reading, in_words, parse_reading
+
+if TYPE_CHECKING:
+    from nfcore_hp8970 import Hp8970
+
+_EXPECTED = "an HP 8970"
+_LOOPBACK = re.compile(r"TCPIP[0-9]*::(127\.[0-9.]+|localhost)::[0-9]+::SOCKET", re.IGNORECASE)
+_FIGURE, _Y_FACTOR, _COLD_POWER = "N0", "N2", "N5"
+_STALE_TRIES = 4
+_PATIENCE = 3
+
+
+@contextmanager
+def driving(options: Hp8970, transport: Transport, session: nfcore.Session) -> Iterator[Meter]:
+    may_be_emulator = bool(session.bench or _LOOPBACK.fullmatch(options.address or ""))
+    identity = _identify(transport, may_be_emulator) or f"HP {options.model}"
+    options.record(session, "identity", identity)
+    meter = Meter(options, transport, control := BenchControl(transport, session, identity))
+    with control.leaving_off(meter.stop):
+        smoothing = options.averages.bit_length() - 1
+        rf_range = INPUT_GAINS.index(options.input_gain) + 1
+        transport.write(f"E0 M1 L0 D0 S1 I0 R{rf_range} F{smoothing}")
+        settings = {"smoothing": options.averages, "input_gain": options.input_gain}
+        options.record(session, "settings", settings)
+        yield meter
+
+
+def _identify(transport: Transport, may_be_emulator: bool) -> str | None:
+    """It has no *IDN?, so it is known by the form of a reading. Only an emulator has a name."""
+    identity = None
+    if may_be_emulator:
+        transport.write("#")
+    try:
+        reply = transport.query(f"W0 H1 T1 F0 {_COLD_POWER} T2")
+        if may_be_emulator and ",EMULATED," in reply:
+            identity, reply = reply, transport.read() if ",8970" in reply else reply
+    except BenchError as error:
+        raise BenchError(f"expected {_EXPECTED}, but {error}") from error
+    with suppress(ValueError):
+        parse_reading(reply)
+        return identity
+    raise transport.mistaken(_EXPECTED, reply)
+
+
+class Meter:
+    """Each repeat of each point is one block of readings."""
+
+    def __init__(self, options: Hp8970, transport: Transport, control: BenchControl) -> None:
+        self._options, self._line, self._control = options, transport, control
+        self._last = ""
+
+    def stop(self) -> None:
+        """Leave it holding a reading with the source off, on its own ENR table and ranging."""
+        self._parse(self._line.query(f"S0 R0 F0 {_COLD_POWER} T2"))
+
+    def read(self, step: Step) -> Iterator[Readings]:
+        repeats = self._options.repeats
+        t_hot, t_cold = (
+            np.broadcast_to(each, step.tuned_hz.shape)
+            for each in step.source.temperatures(step.source_hz)
+        )
+        enr_db = db(t_hot / T0 - 1)
+        done, total = np.minimum(step.taken, repeats).sum(), repeats * len(step.taken)
+        for group in self._control.groups(step, step.taken < repeats):
+            for at in group:
+                tuned_hz = float(step.tuned_hz[at].round(-6))
+                self._line.write(
+                    f"NE{enr_db[at]:.2f}EN TC{t_cold[at]:.1f}EN FR{tuned_hz / 1e6:.0f}MZ"
+                )
+                own_db = self._trigger(_FIGURE, tuned_hz)
+                for _ in range(step.taken[at], repeats):
+                    yield self._repeat(step.frequency_hz[at], tuned_hz, own_db)
+                    own_db, done = np.nan, done + 1
+                    step.session.progress(done, total)
+
+    def _repeat(self, frequency_hz: float, tuned_hz: float, own_db: float) -> Readings:
+        y = ratio(self._trigger(_Y_FACTOR, tuned_hz))
+        cold = ratio(self._trigger(_COLD_POWER, tuned_hz))
+        findings = self._control.findings
+        if np.isnan(y * cold):
+            message = f"the meter gave {in_words(0)}."
+            findings.append(Finding.at(np.array([frequency_hz]), "instrument-no-data", message))
+        samples = BANDWIDTH_HZ * WORTH_SECONDS * self._options.averages
+        return Readings(
+            frequency_hz=frequency_hz,
+            hot=y * cold,
+            cold=cold,
+            unit="linear",
+            scatter=samples**-0.5 if self._control.scatters else 0.0,
+            bandwidth_hz=BANDWIDTH_HZ,
+            extra={"instrument_system_db": own_db},
+            findings=findings,
+        )
+
+    def _trigger(self, display: str, tuned_hz: float) -> float:
+        """One fresh value. Displays alternate, so a reply like the last is taken to be stale."""
+        wait = _PATIENCE * 2 * STATE_SECONDS * self._options.averages
+        for _ in range(_STALE_TRIES):
+            reply = self._line.query(f"{display} T2", wait)
+            reading = self._parse(reply)
+            if errors := [code for code in reading.errors if code not in NO_VALUE]:
+                where = format_frequency(tuned_hz)
+                raise BenchError(f"at {where}, {self._line.name} gave {in_words(errors[0])}.")
+            if reading.frequency_hz != tuned_hz:
+                raise self._line.garbled(reply, f"it should be at {format_frequency(tuned_hz)}")
+            if reply != self._last or np.isnan(reading.noise):
+                self._last = reply
+                return reading.noise
+        raise self._line.garbled(reply, "it is stale, the same as the reading before")
+
+    def _parse(self, reply: str) -> Reading:
+        try:
+            return parse_reading(reply)
+        except ValueError as error:
+            raise self._line.garbled(reply, str(error)) from None
