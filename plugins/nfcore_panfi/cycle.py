@@ -8,7 +8,7 @@ from nfcore import Array
 
 BINS = 200
 _PHASE = (np.arange(BINS) + 0.5) / BINS
-_LEAST_DROP, _MOST_DROP, _GUARD = 0.3, 0.7, 0.08
+_LEAST_DROP, _MOST_DROP, _GUARD, _MOST_GUARD = 0.3, 0.75, 0.07, 0.14
 """Fractions of a half cycle: left out after an edge, and before the next."""
 _TIME_CONSTANTS = 9.0
 
@@ -19,6 +19,8 @@ class Gates(NamedTuple):
     high: Array
     low: Array
     drop: float
+    unsettled: float = 0.0
+    """The share of the step that the edges' time constant leaves as the gates open."""
 
 
 class Levels(NamedTuple):
@@ -59,33 +61,36 @@ class Fold:
     def gates(self, *, ac: bool) -> Gates:
         """Gates that open once the detector has settled, judged from the edges themselves."""
         rise, fall = self._edges()
-        late = self._gates(rise, fall, 0.5)
+        late = self._gates(rise, fall, 0.5, _MOST_GUARD)
         levels = self.levels(late, ac=ac)
         cycle = _filled(self._count.sum(axis=0), self._sum.sum(axis=0))
         cycle = cycle + 2 * levels.droop.mean() * _integral(cycle)
         # After its half-way point, an exponential edge still lacks an area of step * tau / 2.
-        drops = []
+        taus = []
         for start, end, gate in (rise, fall, late.high), (fall, rise, late.low):
             since, half = (_PHASE - start) % 1, (end - start) % 1
             lack = (cycle[gate >= 0].mean() - cycle[since < half / 2]).sum() / BINS
-            drops.append(_TIME_CONSTANTS * 2 * abs(lack / levels.step.mean()) / half)
-        drop = float(np.clip(max(drops), _LEAST_DROP, _MOST_DROP))
+            taus.append(2 * abs(lack / levels.step.mean()) / half)
+        tau = max(*taus, 1e-9)
+        drop = float(np.clip(_TIME_CONSTANTS * tau, _LEAST_DROP, _MOST_DROP))
+        # An edge begins 0.7 tau before its half-way point.
+        guard = float(np.clip(_GUARD / 2 + 0.7 * tau, _GUARD, _MOST_GUARD))
         while drop < _MOST_DROP and not ac:
-            levels = self.levels(self._gates(rise, fall, drop), ac=ac)
+            levels = self.levels(self._gates(rise, fall, drop, guard), ac=ac)
             if not beyond(levels.creep, 1e-4 * levels.step.mean(), 3):
                 break
             drop = min(drop + 0.1, _MOST_DROP)
-        return self._gates(rise, fall, drop)
+        return self._gates(rise, fall, drop, guard)._replace(unsettled=float(np.exp(-drop / tau)))
 
     def levels(self, gates: Gates, *, ac: bool) -> Levels:
         return Levels(*np.transpose([self._fit(row, gates, ac) for row in range(len(self._sum))]))
 
     def noise(self, gate: Array) -> float:
-        """The standard deviation of the samples within a gate."""
-        count, total, squares = (
-            a[:, gate >= 0].sum() for a in (self._count, self._sum, self._squares)
-        )
-        return float(np.sqrt(max(squares / count - (total / count) ** 2, 0)))
+        """The standard deviation of the samples within a gate, in a typical group."""
+        sums = (self._count, self._sum, self._squares)
+        count, total, squares = (each[:, gate >= 0].sum(axis=1) for each in sums)
+        count = np.maximum(count, 1)
+        return float(np.sqrt(max(np.median(squares / count - (total / count) ** 2), 0)))
 
     def _fit(self, group: int, gates: Gates, ac: bool) -> tuple[float, float, float, float]:
         """Least squares: two levels, and a slope in each gate or else a first-order droop."""
@@ -111,10 +116,10 @@ class Fold:
         rise, span = np.unravel_index(merit.argmax(), merit.shape)
         return int(rise) / BINS, (int(rise) + int(width[span])) % BINS / BINS
 
-    def _gates(self, rise: float, fall: float, drop: float) -> Gates:
+    def _gates(self, rise: float, fall: float, drop: float, guard: float) -> Gates:
         def gate(start: float, end: float) -> Array:
             half = (end - start) % 1
-            closes = max(half - max(_GUARD * half, self._blur), 0.6 * half)
+            closes = max(half - max(guard * half, self._blur), 0.6 * half)
             opens = min(
                 max(drop * half, 1.5 * self._blur), closes - self._blur, closes - 0.1 * half
             )

@@ -114,6 +114,9 @@ class Panfi(nfcore.Receiver):
             raise InputError(f"{' and '.join(given)} each give the reading. Keep one.")
         if self.reference_voltage and not self.recording:
             raise OptionError("reference_voltage", "this goes with a recording. Remove it.")
+        for name in ("reference_voltage", "scale"):
+            if (value := getattr(self, name)) and value.frequency_hz is not None:
+                raise OptionError(name, "a recording is at one frequency. Give one value.")
         if self.calibrated_enr and not self.reads_needle:
             raise OptionError(
                 "calibrated_enr", "the CAL setting acts only on the needle. Remove it."
@@ -193,8 +196,7 @@ class Panfi(nfcore.Receiver):
         else:
             held = self._recorded
             step.session.record(f"panfi recording of {step.setup.name}", held.facts)
-            ratios = held.voltage_ratio(self.reference_voltage, self.scale, hertz)
-            y = ratios[:, None] ** self.exponent
+            y = held.ratios[:, None] ** self.exponent
             yield Readings(
                 frequency_hz=hertz,
                 hot=y,

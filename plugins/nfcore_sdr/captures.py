@@ -1,9 +1,7 @@
 """I/Q recordings, SigMF or raw: where their samples are, and what those mean."""
 
-import hashlib
 import json
 import re
-from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
@@ -11,7 +9,6 @@ import numpy as np
 
 import nfcore
 from nfcore import InputError
-from nfcore_sdr.spectrum import CHUNK_SAMPLES, Spectrum
 
 _DATATYPE = re.compile(r"c(f32|f64|[iu]32|[iu]16|[iu]8)(_le|_be)?")
 _SUFFIXES = {"cs8": "ci8", "cs16": "ci16", "sc16": "ci16", "cfile": "cf32", "fc32": "cf32"}
@@ -91,18 +88,6 @@ class Layout(NamedTuple):
     stretches: list[Stretch]
     span: tuple[int, int]
     sha512: str | None = None
-
-    def verify(self) -> None:
-        if not self.sha512:
-            return
-        digest, (start, size), file = hashlib.sha512(), self.span, self.stretches[0].file
-        for chunk in _chunks(file, start, size, 1 << 20):
-            digest.update(chunk)
-        if digest.hexdigest() != self.sha512.lower():
-            raise InputError(
-                f"{file.name} is cut off or changed: it does not match the checksum in its "
-                "metadata. Copy it again."
-            )
 
 
 def lay_out(capture: Capture, stated: Stated) -> Layout:
@@ -212,29 +197,3 @@ def _unpack(file: nfcore.Recording) -> tuple[nfcore.InputFile, tuple[int, int]]:
             return nfcore.InputFile(file.name, stream.read()), (data[0].offset_data, data[0].size)
     except (tarfile.TarError, OSError):
         raise InputError(f"{file.name} is cut off, or is not a plain SigMF archive.") from None
-
-
-def spectrum_of(stretches: Sequence[Stretch], size: int, parts: int) -> Spectrum:
-    """Stream the stretches, in turn, into `parts` of equal length."""
-    dtype, done = stretches[0].dtype, 0
-    spectrum, block_bytes = Spectrum(dtype, size, parts), 2 * size * dtype.itemsize
-    total = sum(each.samples // size for each in stretches)
-    at_once = max(1, min(CHUNK_SAMPLES // size, total // (8 * parts))) * block_bytes
-    for each in stretches:
-        for chunk in _chunks(each.file, each.offset, each.samples // size * block_bytes, at_once):
-            spectrum.add(np.frombuffer(chunk, dtype), done * parts // total)
-            done += len(chunk) // block_bytes
-    return spectrum
-
-
-def _chunks(file: nfcore.Recording, start: int, size: int, at_once: int) -> Iterator[bytes]:
-    assert file.path is not None
-    try:
-        with file.path.open("rb") as stream:
-            stream.seek(start)
-            for left in range(size, 0, -at_once):
-                if len(chunk := stream.read(min(at_once, left))) < min(at_once, left):
-                    raise InputError(f"{file.name} is cut off. Copy or record it again.")
-                yield chunk
-    except OSError as error:
-        raise InputError(f"{file.name} cannot be read: {error.strerror}.") from None

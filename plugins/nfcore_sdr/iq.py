@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from nfcore_sdr.captures import Capture, Layout, Stretch
 
 _STATES = ("hot", "cold", "cal_hot", "cal_cold")
-_PARTS = 8
 
 
 def _recordings(help: str) -> Any:
@@ -110,32 +109,23 @@ class Iq(nfcore.Receiver):
                     return
 
     def read(self, step: nfcore.Step) -> Iterator[nfcore.Readings]:
-        from concurrent.futures import ThreadPoolExecutor
-
-        states = _STATES[2:] if step.calibration else _STATES[:2]
-        layouts = [layout for state in states for layout in self._layouts[state]]
-        with ThreadPoolExecutor(2) as pool:  # Checksums take as long as spectra, so run beside.
-            checks = [pool.submit(layout.verify) for layout in layouts]
-            for at in np.flatnonzero(step.taken == 0).tolist():
-                step.session.progress(at, len(step.taken))
-                taken = self._point(states, step, at)
-                for check in checks:
-                    check.result()
-                yield taken
-
-    def _point(self, states: tuple[str, ...], step: nfcore.Step, at: int) -> nfcore.Readings:
-        from nfcore_sdr.captures import spectrum_of
         from nfcore_sdr.noise import Named, UnfitError, noise_readings
+        from nfcore_sdr.playback import playing
         from nfcore_sdr.spectrum import block_size
 
-        pair = [self._at(state, step.tuned_hz[at], len(step.taken)) for state in states]
-        rate_hz = pair[0][0].rate_hz
-        size = block_size(rate_hz, self.bandwidth)
-        hot, cold = (Named(each[0].file.name, spectrum_of(each, size, _PARTS)) for each in pair)
-        try:
-            return noise_readings(hot, cold, rate_hz, self.bandwidth, step, at)
-        except UnfitError as error:
-            raise InputError(str(error)) from None
+        states, points = _STATES[2:] if step.calibration else _STATES[:2], len(step.taken)
+        rate_hz = self._stretches("hot")[0].rate_hz
+        with playing([each for state in states for each in self._layouts[state]]) as player:
+            for at in np.flatnonzero(step.taken == 0).tolist():
+                step.session.progress(at, points)
+                pair = [self._at(state, step.tuned_hz[at], points) for state in states]
+                spectra = player.spectra(pair, block_size(rate_hz, self.bandwidth))
+                hot, cold = map(Named, (each[0].file.name for each in pair), spectra)
+                try:
+                    taken = noise_readings(hot, cold, rate_hz, self.bandwidth, step, at)
+                except UnfitError as error:
+                    raise InputError(str(error)) from None
+                yield taken
 
     @cached_property
     def _layouts(self) -> "dict[str, list[Layout]]":

@@ -69,7 +69,7 @@ def noise_readings(
     findings += _carriers(carriers, cold.spectrum.density, step.tuned_hz[at], rate_hz, hertz)
     findings += _unevenness(hot.spectrum, cold.spectrum, kept, hertz)
     # Another step may keep other bins of a passband that is not flat. This keeps the gain true.
-    to_whole_band = floors[0][band].mean() / floors[0][kept].mean() / rate_hz
+    to_whole_band = _whole_over_kept(hot.spectrum.density, band, kept) / rate_hz
     powers = [each.spectrum.parts[:, kept].mean(axis=1)[:, None] * to_whole_band for each in pair]
     blocks = np.minimum(hot.spectrum.blocks, cold.spectrum.blocks)[:, None]
     return Readings(
@@ -91,6 +91,14 @@ def _floor(density: Array) -> Array:
     """The noise under any carriers: a running median, which follows the passband's shape."""
     padded = np.pad(density, _FLOOR_BINS // 2, "reflect")
     return np.asarray(np.median(np.lib.stride_tricks.sliding_window_view(padded, _FLOOR_BINS), 1))
+
+
+def _whole_over_kept(density: Array, band: Array, kept: Array) -> float:
+    """The band's mean noise over that of the kept bins, each gap filled from its neighbours."""
+    bins, box = np.arange(len(density)), np.ones(_FLOOR_BINS)
+    around = np.convolve(density * kept, box, "same")[kept] / np.convolve(kept, box, "same")[kept]
+    filled = np.where(kept, density, np.interp(bins, bins[kept], around))
+    return float(filled[band].mean() / density[kept].mean())
 
 
 def _raised(spectrum: Spectrum, floor: Array) -> Array:

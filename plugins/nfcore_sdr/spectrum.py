@@ -4,7 +4,7 @@ import numpy as np
 
 from nfcore import Array
 
-CHUNK_SAMPLES = 32_768
+CHUNK_SAMPLES = 65_536
 """Samples to take at once: few enough to stay in the processor's cache."""
 WINDOW_VARIANCE = 35 / 18
 """What a Hann window, without overlap, does to the variance of a band's power."""

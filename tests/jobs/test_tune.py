@@ -6,7 +6,6 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from pytest import approx
 from rich.console import Console
 
 from nfcore.acquire.operator import Operator
@@ -63,7 +62,7 @@ def live(receiver, **tables):
 def test_the_panfi_with_the_recipes_corrections():
     found = simulated(PANFI, "--set", "simulation.scatter=false")
     assert found["simulated"] is True
-    assert found["noise_figure_db"] == approx([0.4] * 6, abs=1e-3)
+    assert found["noise_figure_db"] == pytest.approx([0.4] * 6, abs=1e-3)
     assert found["gain_db"] is None
     assert "mistuning" not in [each["code"] for each in found["findings"]]
 
@@ -71,8 +70,8 @@ def test_the_panfi_with_the_recipes_corrections():
 def test_a_receiver_of_power_is_calibrated_first_and_gives_gain():
     found = simulated(FIRST, "--frequency", "1.296 GHz")
     assert found["frequency_hz"] == 1296e6
-    assert found["noise_figure_db"] == approx([0.6] * 6, abs=0.02)
-    assert found["gain_db"] == approx([20] * 6, abs=0.03)
+    assert found["noise_figure_db"] == pytest.approx([0.6] * 6, abs=0.02)
+    assert found["gain_db"] == pytest.approx([20] * 6, abs=0.03)
     assert found["best_noise_figure_db"] == min(found["noise_figure_db"][3:])
 
 
@@ -86,7 +85,7 @@ def test_the_middle_of_the_sweep_and_the_seed():
 def test_a_software_radio():
     settings = ("--set", "receiver.time=50 ms", "--set", "receiver.settle=0 s")
     found = simulated(RECIPES / "rtl-sdr.toml", *settings)
-    assert found["noise_figure_db"][-1] == approx(0.7, abs=0.1)
+    assert found["noise_figure_db"][-1] == pytest.approx(0.7, abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -116,8 +115,13 @@ def test_ctrl_c_turns_the_source_off_and_keeps_the_best():
     recipe = live({"use": "knob"}, switch={"use": "lamp"})
     done = cli("tune", recipe, "--plugin", "knob.py", "--yes", "--json", "--smooth", 1)
     assert done.status == 130
-    assert done.json["noise_figure_db"] == [approx(10), None, approx(0), approx(6.9897)]
-    assert done.json["best_noise_figure_db"] == approx(0)
+    assert done.json["noise_figure_db"] == [
+        pytest.approx(10),
+        None,
+        pytest.approx(0),
+        pytest.approx(6.9897),
+    ]
+    assert done.json["best_noise_figure_db"] == pytest.approx(0)
     assert Path("source").read_text() == "False"
 
 
