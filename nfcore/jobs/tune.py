@@ -2,11 +2,11 @@
 
 import time
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -42,6 +42,16 @@ class Update(NamedTuple):
 
     result: Measurement
     smoothed: bool
+
+
+class _Session(BenchSession):
+    """Notes when the operator has typed a reading, which is one that stands by itself."""
+
+    typed = False
+
+    def ask(self, question: str, parse: Callable[[str], Any]) -> Any:
+        self.typed = True
+        return super().ask(question, parse)
 
 
 def load_for_tuning(
@@ -98,7 +108,7 @@ def tune(
     journal, bench = Journal({}), Bench(setup, seed) if simulated else None
     warnings = tuple(mistuning(setup))
     with (
-        BenchSession(journal, operator, registry, bench) as session,
+        _Session(journal, operator, registry, bench) as session,
         registry.blame(setup.receiver),
     ):
         calibration = None
@@ -116,12 +126,14 @@ def tune(
             with closing(_blocks(reader, step)) as blocks:
                 for block in blocks:
                     now = time.monotonic()
+                    recent = deque(maxlen=1) if session.typed else recent
                     recent.append((now, block))
                     fresh = [each for taken, each in recent if now - taken < _STALE_SECONDS]
                     result = reducer.reduce(setup, _mean(fresh))
                     journal.traffic.clear()
                     others = (f for f in result.findings if not warnings or f.code != "gain-error")
-                    full = len(recent) == smooth or (now - asked) * len(fresh) > _STALE_SECONDS
+                    slow = (now - asked) * len(fresh) > _STALE_SECONDS
+                    full = slow or len(recent) == recent.maxlen
                     yield Update(attrs.evolve(result, findings=(*warnings, *others)), full)
                     asked = time.monotonic()
 

@@ -39,7 +39,7 @@ class Readout:
         gain = math.nan if result.gain_db is None else float(result.gain_db[0])
         self._history.append((seconds, figure, gain))
         self._trend.append(figure)
-        self.simulated |= any(each.code == "emulated" for each in result.findings)
+        self.simulated |= any(each.code == "emulated-instrument" for each in result.findings)
         if smoothed and (figure < self.best_db or math.isnan(self.best_db)):
             self.best_db = figure
 

@@ -64,8 +64,8 @@ class Panfi(nfcore.Receiver):
     chop: float = options.number(
         "Hz", "The chopper's rate, to within 20 %.", default="400 Hz", minimum=0.01
     )
-    channel: int = options.integer(
-        "The recording's channel with the detector, from 1.", default=1, minimum=1
+    channel: int | None = options.integer(
+        "The recording's channel with the detector; the first if absent.", default=None, minimum=1
     )
     chopper_channel: int | None = options.integer(
         "That with the chopper; of two channels, the other one if it is chopped.",
@@ -121,7 +121,7 @@ class Panfi(nfcore.Receiver):
             raise OptionError(
                 "calibrated_enr", "the CAL setting acts only on the needle. Remove it."
             )
-        if self.chopper_channel == self.channel:
+        if self.chopper_channel and self.chopper_channel == self.channel:
             raise OptionError("chopper_channel", "this is the detector's channel. Give another.")
         if self.on_channel is not None and self.on_channel == self.off_channel:
             raise OptionError("off_channel", "this is the channel of Uon. Give another.")

@@ -31,16 +31,17 @@ def sample_and_hold(panfi: Panfi) -> Held:
     wave = open_waveform(panfi.recording, panfi.sample_rate)
     nominal, ac = panfi.chop / wave.rate_hz, panfi.reference_voltage is not None
     _require_enough(wave, panfi)
+    channel = _detector_channel(wave, panfi)
     groups = min(_GROUPS, round(wave.length * nominal) // 4)
     fold, piles, rates, at_rails = Fold(groups, 1 / nominal), fitness.Piles(), [], 0
     size = round(max(min(_BLOCK_CYCLES / nominal, _BLOCK_SAMPLES), _LEAST_CYCLES / nominal))
     timing = None
     for start, block in wave.blocks(size):
-        samples = block[:, panfi.channel - 1]
+        samples = block[:, channel]
         at_rails += int((np.abs(samples) >= wave.full_scale).sum())
         if at_rails > fitness.CLIPPED * wave.length:
             raise fitness.clipped(wave, "reaches full scale")
-        timing = _timing_channel(panfi, block, nominal) if timing is None else timing
+        timing = _timing_channel(panfi, channel, block, nominal) if timing is None else timing
         rates.append(_rate(wave, block[:, timing], start, nominal))
         group = (start + np.arange(len(block))) * groups // wave.length
         fold.add(samples, follow(block[:, timing], rates[-1]), group)
@@ -86,7 +87,7 @@ def _ratios(levels: Levels, panfi: Panfi) -> Array:
 
 
 def _require_enough(wave: Waveform, panfi: Panfi) -> None:
-    if (wanted := max(panfi.channel, panfi.chopper_channel or 0)) > wave.channels:
+    if (wanted := max(panfi.channel or 0, panfi.chopper_channel or 0)) > wave.channels:
         raise InputError(f"{wave.name} has no channel {wanted}: it has {wave.channels}.")
     if wave.rate_hz < _LEAST_SAMPLES_PER_CYCLE * panfi.chop:
         raise InputError(
@@ -101,16 +102,22 @@ def _require_enough(wave: Waveform, panfi: Panfi) -> None:
         )
 
 
-def _timing_channel(panfi: Panfi, block: Array, nominal: float) -> int:
+def _detector_channel(wave: Waveform, panfi: Panfi) -> int:
+    if panfi.channel:
+        return panfi.channel - 1
+    return min(1, wave.channels - 1) if panfi.chopper_channel == 1 else wave.detector
+
+
+def _timing_channel(panfi: Panfi, channel: int, block: Array, nominal: float) -> int:
     """The chopper's channel if there is one: hum or crosstalk in an unused one will not do."""
     if panfi.chopper_channel:
         return panfi.chopper_channel - 1
-    other = block[:, -panfi.channel]
+    other = block[:, -1 - channel]
     if block.shape[1] == 2 and (rate := Spectrum(other).tone_near(nominal)):
         square = np.cos(2 * np.pi * follow(other, rate)) > 0
         if np.corrcoef(other, square)[0, 1] > 0.8:
-            return 2 - panfi.channel
-    return panfi.channel - 1
+            return 1 - channel
+    return channel
 
 
 def _rate(wave: Waveform, samples: Array, start: int, nominal: float) -> float:

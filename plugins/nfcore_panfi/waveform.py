@@ -14,6 +14,7 @@ _SOUND = (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC", b"FORM")
 _SHORT_DATA = re.compile(r"^\s*(?:data|SSND) : (\d+) \(should be (\d+)\)", re.MULTILINE)
 _UNKNOWN_LENGTH = 0x7FFF0000
 """From here up, a length is the placeholder of a program that wrote to a pipe."""
+_TIME, _CHOPPER = re.compile("(t|time|zeit|seconds?)(_.*)?"), re.compile("chop|sync|trig|clock")
 _MAX_TABLE_BYTES = 200_000_000
 
 
@@ -26,6 +27,8 @@ class Waveform(NamedTuple):
     channels: int
     read: Callable[[int, int], Array]
     full_scale: float = np.inf
+    detector: int = 0
+    """The first channel that is not named as the chopper's."""
 
     def blocks(self, size: int) -> Iterator[tuple[int, Array]]:
         """Each block and its start. They are of one size, from `size` up to twice that."""
@@ -96,14 +99,16 @@ def _table(file: nfcore.InputFile, sample_rate: float | None) -> Waveform:
         raise InputError(
             f"{error} A recording is a WAV file, or a table of time, detector and maybe chopper."
         ) from None
-    first, *others = table.numeric
+    first = next((c for c in table.numeric if _TIME.fullmatch(table.names[c])), table.numeric[0])
+    others = [column for column in table.numeric if column != first]
+    plain = (at for at, column in enumerate(others) if not _CHOPPER.search(table.names[column]))
     # Only the ratio of voltages counts, and a wrong unit of time would find no chopping.
     samples = np.column_stack([table.values(column, "V", "V") for column in others])
     if sample_rate is None:
         seconds = table.values(first, "s", "s")
         step = (seconds[-1] - seconds[0]) / max(len(seconds) - 1, 1)
         if not step > 0:
-            raise InputError(f"{file.name}: the first column must be the time, and rise.")
+            raise InputError(f"{file.name}: {table.titles([first])} must be the time, and rise.")
         jump = np.abs(np.diff(seconds, prepend=seconds[0] - step) - step)
         table.require(
             first,
@@ -111,4 +116,11 @@ def _table(file: nfcore.InputFile, sample_rate: float | None) -> Waveform:
             "breaks the even steps of time. If the times are only rounded, give sample_rate.",
         )
         sample_rate = 1 / step
-    return Waveform(file.name, sample_rate, len(samples), len(others), lambda a, b: samples[a:b])
+    return Waveform(
+        file.name,
+        sample_rate,
+        len(samples),
+        len(others),
+        lambda start, stop: samples[start:stop],
+        detector=next(plain, 0),
+    )

@@ -58,7 +58,7 @@ class Driver:
             self._notes.append(Finding("drained-by-pace", "info", message))
         if self._standing_in:
             message = "the readings are SIMULATED: they come from nfcore's emulator, not a dongle."
-            self._notes.append(Finding("emulated", "warning", message))
+            self._notes.append(Finding("emulated-instrument", "warning", message))
 
     def read(self, step: nfcore.Step) -> Iterator[Readings]:
         receiver, (tuner, lowest, highest) = self._receiver, self._tuner

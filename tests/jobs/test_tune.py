@@ -126,7 +126,7 @@ def test_ctrl_c_turns_the_source_off_and_keeps_the_best():
 
 
 def test_an_operator_is_asked_again_and_again():
-    arguments = ("tune", live({"use": "manual", "unit": "linear"}), "--yes", "--smooth", 1, "-n", 2)
+    arguments = ("tune", live({"use": "manual", "unit": "linear"}), "--yes", "-n", 2)
     assert "NF 0.000 dB" in cli(*arguments, stdin="2\n1\n11\n1\n").out
     done = cli(*arguments, stdin="1\n1\n1\n1\n")
     assert done.status == 3

@@ -100,6 +100,13 @@ def test_a_table(measure, header, seconds, volts, mark):
     assert measure(recording="scope.csv")["figure"] == pytest.approx(FIGURE_DB, abs=0.01)
 
 
+def test_a_tables_columns_are_found_by_name(measure):
+    u, chopper = detector(1, 8000)
+    rows = np.column_stack([chopper, u, np.arange(len(u)) / 8000])
+    np.savetxt("scope.csv", rows, "%.7f", ",", header="Sync,CH2,Time", comments="")
+    assert measure(recording="scope.csv")["figure"] == pytest.approx(FIGURE_DB, abs=0.01)
+
+
 @pytest.mark.parametrize("corner_hz", [2, 20])
 def test_ac_coupled_with_a_stated_reference(measure, run, corner_hz):
     recording = wav(ac_coupled(detector(3)[0], corner_hz))

@@ -19,6 +19,7 @@ from support import RECIPES, cli, write_recipe
 SHIPPED = RECIPES / "rtl-sdr.toml"
 QUICK = ["receiver.time=0.1 s", "receiver.averages=2", "receiver.settle=0 s"]
 QUICK += ['sweep.frequencies=["435 MHz"]']
+QUICK += ['simulation.carriers=[{frequency="435.3 MHz", power="-95 dBm"}]']
 
 
 def assert_recovers(run, figure_db=0.7, gain_db=18):
@@ -49,7 +50,7 @@ def test_a_recipe_runs_against_the_stand_alone_emulator(real_time):
             nfcore.run(SHIPPED, set=settings, yes=True)
         run = nfcore.run(SHIPPED, set=[*settings, "receiver.bias_tee=true"], yes=True)
     assert_recovers(run)
-    assert "SIMULATED" in next(f.message for f in run.findings if f.code == "emulated")
+    assert "SIMULATED" in next(f.message for f in run.findings if f.code == "emulated-instrument")
 
 
 def test_the_emulator_greets_as_rtl_tcp_and_starts_with_automatic_gain():
