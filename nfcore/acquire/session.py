@@ -62,7 +62,11 @@ class BenchSession:
     def reader(self, step: Step) -> Reader:
         """The step's receiver, connected. It stays so while later steps share it."""
         receiver = step.setup.receiver
-        if not (self._holding and self._holding[0] is receiver and self._holding[1] is step.source):
+        held = self._holding
+        if held and held[0] is receiver and (held[1] is step.source or self._switch is None):
+            self._holding = receiver, step.source, held[2]  # Only a switch is set for one source.
+        else:
+            self._holding = None
             self._held.close()
             self._switch = self._held.enter_context(self._hold_switch(step))
             with self._registry.blame(receiver):
@@ -121,7 +125,7 @@ class BenchSession:
     @contextmanager
     def _hold_switch(self, step: Step) -> Iterator[Callable[[bool], None] | None]:
         plugin, bench = step.setup.switch, self.bench
-        self._by_hand = bool(plugin and getattr(plugin, "by_hand", False))
+        self._by_hand = bool(plugin and plugin.by_hand)
         if plugin is None or self._by_hand or not step.setup.receiver.live:
             yield None
             return

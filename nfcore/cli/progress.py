@@ -9,6 +9,8 @@ from nfcore.files.text import printable
 from nfcore.present.terminal import terminal
 
 _QUICK_SECONDS = 0.3
+_LONG_SECONDS = 86_400
+"""How far back the time left looks: one sweep may take many minutes."""
 
 
 class TerminalOperator(Operator):
@@ -34,6 +36,7 @@ class TerminalOperator(Operator):
                 TimeRemainingColumn(),
                 console=console,
                 transient=True,
+                speed_estimate_period=_LONG_SECONDS,
                 disable=not console.is_terminal,
             )
             self._bar.add_task(printable(task), completed=int(done))

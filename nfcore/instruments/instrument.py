@@ -40,6 +40,14 @@ class Connection:
         "For a serial address.", default=9600, minimum=50, maximum=10_000_000
     )
 
+    def reading_faults(self, setup: Setup) -> Iterable[OptionError]:
+        if self.address is None:
+            yield OptionError(
+                "address",
+                'missing. Add one such as "GPIB0::8::INSTR" or "TCPIP::HOST::5025::SOCKET", or '
+                "run with --simulate.",
+            )
+
     @contextmanager
     def open(self, session: Session, emulator: Emulator | None = None) -> Iterator[Transport]:
         """The transport to the instrument, or else to `emulator` on the session's bench."""
@@ -70,7 +78,7 @@ class Connection:
 
 
 @attrs.frozen(eq=False)
-class Instrument(Receiver, Connection):
+class Instrument(Connection, Receiver):
     """A receiver at a VISA address. A subclass provides `drive`, and `emulator` if it has one."""
 
     def drive(self, transport: Transport, session: Session) -> AbstractContextManager[Reader]:
@@ -80,14 +88,6 @@ class Instrument(Receiver, Connection):
     def emulator(self) -> Emulator | None:
         """What `--simulate` runs the driver against."""
         return None
-
-    def reading_faults(self, setup: Setup) -> Iterable[OptionError]:
-        if self.address is None:
-            yield OptionError(
-                "address",
-                'missing. Add one such as "GPIB0::8::INSTR" or "TCPIP::HOST::5025::SOCKET", or '
-                "run with --simulate.",
-            )
 
     def drive_faults(self, setup: Setup) -> Iterable[OptionError]:
         """For the `faults` of a meter that must chop the source with its own 28 V drive."""

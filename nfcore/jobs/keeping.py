@@ -48,6 +48,7 @@ class Keeper:
     def __init__(self, path: Path, inputs: list[Path], *, force: bool, resume: bool) -> None:
         self.path, self.resuming = path, resume
         self.journal_path = Path(f"{path}.journal")
+        self.finished = False
         begun = Journal.header_of(self.journal_path)
         if resume and begun is None:
             raise InputError(
@@ -96,6 +97,7 @@ class Keeper:
         path = self.path if run.complete else self.unfinished_path
         write_run(run, path)
         if run.complete:
+            self.finished = True
             self.discard(keep=path)
         return attrs.evolve(run, path=path)
 

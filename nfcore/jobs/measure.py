@@ -100,7 +100,8 @@ class Measuring:
             finished = self._reduced(self._so_far())
             finished = keeper.save(finished) if keeper else finished
         except BaseException as error:
-            self._salvage(error)
+            if not (keeper and keeper.finished):  # Ctrl-C while tidying must not undo the run.
+                self._salvage(error)
             raise
         self._registry.observe("finished", run=finished)
         require_an_answer(finished)
@@ -158,7 +159,8 @@ class Measuring:
         elif self._keeper:
             try:
                 partial = self._keeper.save(partial)
-                error.add_note(f"The readings so far are saved in {partial.path}.")
+                saved = "readings so far are" if self._journal.blocks else "traffic so far is"
+                error.add_note(f"The {saved} saved in {partial.path}.")
             except NfcoreError as second:
                 warnings.warn(str(second), stacklevel=1)
             if self._keeper.journal_path.exists():

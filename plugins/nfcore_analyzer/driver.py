@@ -88,7 +88,7 @@ class Averager:
         options, switch = self._options, step.setup.switch
         own = bool(self._dialect.source_on) and step.source.rated_voltage == 28
         self._drives = own and not step.session.has_switch
-        by_hand = not self._drives and (switch is None or getattr(switch, "by_hand", False))
+        by_hand = not self._drives and (switch is None or switch.by_hand)
         wanted = step.taken < options.averages
         if options.target_scatter and step.taken.any():  # How far a point came is not known.
             under_way = np.arange(len(wanted)) >= (0 if by_hand else np.flatnonzero(step.taken)[-1])

@@ -22,6 +22,15 @@ def review(evidence: Evidence) -> Iterator[Finding]:
     if not evidence.setup.calibrates or not (calibration and calibration.extra):
         calibration = None
     yield from _disagreement(evidence.frequency_hz, readings, calibration)
+    if (
+        evidence.setup.measures_gain
+        and np.isnan(readings.extra.get("instrument_gain_db", np.nan)).all()
+    ):
+        message = (
+            "the instrument gave no corrected result of its own to compare with, as after a resume "
+            "or with a stored calibration. A change of its input attenuator would go unnoticed."
+        )
+        yield Finding("instrument-not-compared", "info", message)
     if "smart_enr_db" in readings.extra:
         yield from _smart_source(evidence)
 

@@ -21,7 +21,7 @@ def _sources(setup: nfcore.Setup) -> list[NoiseSource]:
 
 
 @attrs.frozen(eq=False)
-class ScpiSupply(nfcore.Switch, Connection):
+class ScpiSupply(Connection, nfcore.Switch):
     """A SCPI power supply that feeds the source: Rigol DP800, Siglent SPD, or a generic one."""
 
     what: ClassVar[str] = "the noise source's power supply"
