@@ -23,6 +23,7 @@ _OF_THE_SOURCE = re.compile(
 )
 """The budget lines that scale a source's excess noise, and are the same each time it is used."""
 _CORRECTION = re.compile(r"corrections\.([0-9]+)\.(.+)")
+_ROUNDING_DB = 1e-9
 _SAMPLING = 0.1
 """The share of a Monte Carlo variance by which it may exceed its budget by chance."""
 
@@ -107,6 +108,7 @@ def difference(
     if values[0] is None or values[1] is None:
         return None
     value = values[1][points[1]] - values[0][points[0]]
+    value = np.where(np.abs(value) < _ROUNDING_DB, 0, value)
     if a is None or b is None:
         return Difference(value, np.full(value.shape, np.nan))
     pairs = {
@@ -117,7 +119,7 @@ def difference(
         x, y = a.budget[ours][points[0]], b.budget[theirs][points[1]]
         r = _correlation(name, ours, items, points) if _OF_THE_SOURCE.fullmatch(ours) else 1
         variance = variance + (x - y) ** 2 + 2 * (1 - r) * x * y
-    return Difference(value, np.sqrt(variance))
+    return Difference(value, np.where(variance < _ROUNDING_DB**2, 0, np.sqrt(variance)))
 
 
 def _identities(item: Item, sharing: Sharing, same_readings: bool) -> dict[object, str]:

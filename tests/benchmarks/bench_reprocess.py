@@ -2,7 +2,10 @@
 
     python tests/benchmarks/bench_reprocess.py [RUNS]
 
-Each figure is a whole process, start-up included. The peer reads every array and attribute and
+Each figure is a whole command, start-up included. nfcore uses every core and the peer one, so the
+processor time of both is compared too; other work on the machine also disturbs that less.
+
+The peer reads every array and attribute and
 writes them to a new file with the same chunks and checksums, but attaches no dimension scale and
 does not sync to disk, both of which nfcore does.
 """
@@ -16,10 +19,11 @@ from pathlib import Path
 
 POINTS = 401
 SCALE_ATTRIBUTES = ("DIMENSION_LIST", "REFERENCE_LIST")
-MEMORY = """
+USAGE = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss)
 """
 
 
@@ -42,22 +46,23 @@ def rewrite(source, target):
 
 
 def timed(command, output):
-    """Seconds, and the peak memory in MB of the largest process (not on Windows)."""
+    """Seconds; and, but not on Windows, processor seconds and the largest process's peak MB."""
     watched = sys.platform != "win32"
     start = time.perf_counter()
-    words = [sys.executable, "-c", MEMORY] * watched + [*map(str, command), str(output)]
+    words = [sys.executable, "-c", USAGE] * watched + [*map(str, command), str(output)]
     done = subprocess.run(words, check=True, capture_output=True, text=True)
     seconds = time.perf_counter() - start
     shutil.rmtree(output)
     per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
-    return seconds, int(done.stdout) / per_megabyte if watched else float("nan")
+    processor, peak = map(float, done.stdout.split() if watched else ("nan", "nan"))
+    return seconds, processor, peak / per_megabyte
 
 
 def main(most):
     import nfcore
 
     recipe = Path(__file__).parents[2] / "recipes" / "first.toml"
-    print("runs  h5py s  nfcore s  ratio  one process s  ratio  ms a run  peak MB")
+    print("runs  h5py s  nfcore s  ratio  processor time: ratio  ms a run  peak MB")
     with tempfile.TemporaryDirectory() as name:
         folder, output = Path(name, "runs"), Path(name, "out")
         folder.mkdir()
@@ -67,13 +72,12 @@ def main(most):
                 shutil.copyfile(folder / "0.h5", folder / f"{index}.h5")
             ours = [sys.executable, "-m", "nfcore", "reprocess", folder]
             ours += ["--set", 'corrections.0.loss="0.1 +- 0.02 dB"']
-            peer, _ = timed([sys.executable, __file__, "--peer", folder], output)
-            parallel, memory = timed([*ours, "-o"], output)
-            serial, serial_memory = timed([*ours, "--jobs", 1, "-o"], output)
-            memory = max(memory, serial_memory)
+            peer, peer_processor, _ = timed([sys.executable, __file__, "--peer", folder], output)
+            seconds, processor, memory = timed([*ours, "-o"], output)
             print(
-                f"{count:4} {peer:7.1f} {parallel:9.1f} {parallel / peer:6.2f} {serial:14.1f} "
-                f"{serial / peer:6.2f} {1e3 * serial / count:9.1f} {memory:8.0f}"
+                f"{count:4} {peer:7.1f} {seconds:9.1f} {seconds / peer:6.2f} "
+                f"{processor / peer_processor:22.2f} {1e3 * processor / count:9.1f} {memory:8.0f}",
+                flush=True,
             )
 
 

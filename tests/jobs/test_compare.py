@@ -112,6 +112,13 @@ def test_with_no_uncertainty_a_difference_is_not_judged():
     assert "cannot be judged" in cli("compare", "a.h5", "b.h5").out
 
 
+def test_rounding_is_no_difference():
+    saved_run("a.h5")
+    cli("reprocess", "a.h5", "-o", "b.h5", "--set", 'source.enr="15.1 ± 0.2 dB"')
+    gain = compare("a.h5", "b.h5")["comparisons"][0]["gain_db"]  # The ENR drops out of a gain.
+    assert (gain["difference"], gain["significant"]) == ([0, 0, 0], False)
+
+
 def test_scatter_alone_is_seldom_significant_however_many_points():
     dice = np.random.default_rng(0)
     verdicts = [Difference(dice.normal(size=401), np.ones(401)).significant for _ in range(400)]
