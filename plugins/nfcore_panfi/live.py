@@ -75,13 +75,13 @@ class Voltmeter:
     """Reads the two sample-and-holds. With one input it reads Uoff once, as the AGC holds it."""
 
     def __init__(self, panfi: Panfi, line: Transport) -> None:
-        self._panfi, self._line = panfi, line
+        self._panfi, self._line, self._averages = panfi, line, panfi.averages or 1
         self._prepared: tuple[str, float] | None = None
         self._u_off = np.full(1, np.nan)
 
     def read(self, step: nfcore.Step) -> Iterator[Readings]:
         panfi = self._panfi
-        for hertz, _, lacking in _remaining(panfi, step, panfi.averages):
+        for hertz, _, lacking in _remaining(panfi, step, self._averages):
             if self._prepared != (step.setup.name, hertz[0]):
                 self._prepare(step.session, hertz[0])
                 self._prepared = step.setup.name, hertz[0]
@@ -101,7 +101,7 @@ class Voltmeter:
         )
         if self._panfi.off_channel is None:
             session.confirm("Put the voltmeter on the sample-and-hold for Uoff.")
-            self._u_off = np.mean([self._volts(None) for _ in range(self._panfi.averages)], axis=0)
+            self._u_off = np.mean([self._volts(None) for _ in range(self._averages)], axis=0)
             session.confirm("Put the voltmeter on the sample-and-hold for Uon.")
 
     def _volts(self, channel: int | None) -> Array:

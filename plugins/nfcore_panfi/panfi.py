@@ -54,8 +54,11 @@ class Panfi(nfcore.Receiver):
         "Its scanner channel for Uon. Without channels, the operator moves the probe.", default=None
     )
     off_channel: int | None = options.integer("Its scanner channel for Uoff.", default=None)
-    averages: int = options.integer(
-        "Voltmeter readings at each frequency.", default=10, minimum=1, maximum=10_000
+    averages: int | None = options.integer(
+        "Voltmeter readings at each frequency; 10 if absent.",
+        default=None,
+        minimum=1,
+        maximum=10_000,
     )
     timeout: float = options.number("s", "To wait for the voltmeter.", default="10 s", minimum=0.01)
     recording: nfcore.Recording | None = options.recording(
@@ -125,7 +128,7 @@ class Panfi(nfcore.Receiver):
             raise OptionError("chopper_channel", "this is the detector's channel. Give another.")
         if self.on_channel is not None and self.on_channel == self.off_channel:
             raise OptionError("off_channel", "this is the channel of Uon. Give another.")
-        return self
+        return attrs.evolve(self, averages=self.averages or 10) if self.address else self
 
     def suit(self, setup: nfcore.Setup) -> Self:
         """The detector's error is that of the range in use; of HI, where that is in doubt."""
