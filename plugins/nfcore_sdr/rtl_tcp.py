@@ -37,7 +37,7 @@ class RtlTcp(nfcore.Receiver):
     gain: float = options.number(
         "dB",
         "The tuner's gain; it takes the nearest that it has.",
-        default="40.2 dB",
+        default="33.8 dB",
         minimum=-10,
         maximum=50,
     )

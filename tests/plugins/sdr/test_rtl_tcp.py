@@ -37,6 +37,16 @@ def test_simulate_runs_the_driver_against_the_emulator(bias_tee):
     assert "MANUAL_GAIN 1" in run.traffic
 
 
+def test_the_default_gain_suits_a_high_enr_source_and_20_db_of_gain():
+    recipe = write_recipe(
+        source={"use": "hp346b", "enr": "15.2 dB"},
+        receiver={"use": "rtl-tcp"},
+        corrections=[{"use": "second-stage"}],
+        simulation={"dut": {"noise_figure": "1 dB", "gain": "20 dB"}},
+    )
+    assert_recovers(nfcore.run(recipe, simulate=True, set=QUICK), 1, 20)
+
+
 def test_one_seed_gives_one_result():
     first, again, other = (nfcore.run(SHIPPED, simulate=True, set=QUICK, seed=s) for s in (1, 1, 2))
     assert first.noise_figure_db == again.noise_figure_db != other.noise_figure_db
