@@ -94,6 +94,4 @@ class Device:
                     self.bench.source_on = on == "1"
                 case ["INPUT", hertz]:
                     self._input_hz = float(hertz)
-                case []:
-                    return self.identity
         return None

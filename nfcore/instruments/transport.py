@@ -141,7 +141,10 @@ class Transport:
                 reply = self.read()
         except BenchError as error:
             raise BenchError(f"expected {expected}, but {error}") from error
-        return reply.lstrip("> \0")
+        identity = reply.lstrip("> \0")
+        if not (identity.isascii() and identity.isprintable()):
+            raise self.mistaken(expected, identity)
+        return identity
 
     def mistaken(self, expected: str, found: str) -> BenchError:
         """The error to raise when another instrument answers."""

@@ -11,12 +11,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+import attrs
 import numpy as np
 
 import nfcore
-from nfcore import BenchError, Finding, Readings, Step
+from nfcore import Array, BenchError, Finding, Readings, Step
 from nfcore.instruments import BenchControl, Transport
-from nfcore.physics import T0, db, format_frequency, ratio
+from nfcore.physics import (
+    T0,
+    db,
+    figure_from_temperature,
+    format_frequency,
+    noise_temperature,
+    ratio,
+)
 from nfcore_hp8970.facts import BANDWIDTH_HZ, INPUT_GAINS, STATE_SECONDS, WORTH_SECONDS
 from nfcore_hp8970.replies import NO_VALUE, Reading, in_words, parse_reading
 
@@ -28,6 +36,8 @@ _LOOPBACK = re.compile(r"TCPIP[0-9]*::(127\.[0-9.]+|localhost)::[0-9]+::SOCKET",
 _FIGURE, _Y_FACTOR, _COLD_POWER = "N0", "N2", "N5"
 _STALE_TRIES = 4
 _PATIENCE = 3
+_JITTER_DB = 0.2
+"""How far two readings of Y may be apart."""
 
 
 @contextmanager
@@ -46,16 +56,32 @@ def driving(options: Hp8970, transport: Transport, session: nfcore.Session) -> I
 
 
 def _identify(transport: Transport, may_be_emulator: bool) -> str | None:
-    """It has no *IDN?, so it is known by the form of a reading. Only an emulator has a name."""
-    identity = None
-    if may_be_emulator:
-        transport.write("#")
+    """It has no *IDN?, so it is known by the form of a reading. Only an emulator has a name.
+
+    If nothing comes in half the timeout, the other half goes to asking what else is there.
+    """
+    identity, timeout = None, transport.timeout
+    transport.timeout = timeout / 2
     try:
-        reply = transport.query(f"W0 H1 T1 F0 {_COLD_POWER} T2")
-        if may_be_emulator and ",EMULATED," in reply:
-            identity, reply = reply, transport.read() if ",8970" in reply else reply
+        try:
+            reply = transport.query(f"W0 H1 T1 F0 {_COLD_POWER}{' #' * may_be_emulator} T2")
+        except BenchError as error:
+            if not isinstance(error.__cause__, TimeoutError):
+                raise
+            if (reply := transport.query("*IDN?")).startswith(("+", "HP,8970")):
+                raise  # It is a meter after all, but its reading came too late.
+            raise transport.mistaken(_EXPECTED, reply) from None
+        if may_be_emulator and re.fullmatch(r"HP,8970[-A-Z0-9]+,EMULATED,0", reply):
+            identity, reply = reply, transport.read()
     except BenchError as error:
-        raise BenchError(f"expected {_EXPECTED}, but {error}") from error
+        if not isinstance(error.__cause__, TimeoutError):
+            raise
+        raise BenchError(
+            f"expected {_EXPECTED}, but {transport.name} gave no answer to a trigger within "
+            f"{timeout:g} s. Check the address and the cable; if it is only slow, raise timeout."
+        ) from error
+    finally:
+        transport.timeout = timeout
     with suppress(ValueError):
         parse_reading(reply)
         return identity
@@ -89,7 +115,8 @@ class Meter:
                 )
                 own_db = self._trigger(_FIGURE, tuned_hz)
                 for _ in range(step.taken[at], repeats):
-                    yield self._repeat(step.frequency_hz[at], tuned_hz, own_db)
+                    read = self._repeat(step.frequency_hz[at], tuned_hz, own_db)
+                    yield _compared(read, own_db, t_hot[at], t_cold[at])
                     own_db, done = np.nan, done + 1
                     step.session.progress(done, total)
 
@@ -133,3 +160,19 @@ class Meter:
             return parse_reading(reply)
         except ValueError as error:
             raise self._line.garbled(reply, str(error)) from None
+
+
+def _compared(read: Readings, own_db: float, t_hot: Array, t_cold: Array) -> Readings:
+    """With a finding if the meter's own noise figure is not what its Y factor gives."""
+    y = (read.hot / read.cold)[0]
+    with np.errstate(all="ignore"):
+        gap_db = np.abs(figure_from_temperature(noise_temperature(y, t_hot, t_cold)) - own_db)
+        limit_db = _JITTER_DB * y / (y - 1) + np.abs(db((t_hot - T0) / (t_hot - t_cold)))
+    if not (y[0] > 1 and gap_db[0] > limit_db[0]):
+        return read
+    message = (
+        f"the meter's own noise figure is {gap_db[0]:.2f} dB from what its Y factor gave a moment "
+        "later. Look for interference or an unsteady DUT, and compare with the meter's display."
+    )
+    finding = Finding("instrument-disagrees", "warning", message, read.frequency_hz)
+    return attrs.evolve(read, findings=[*read.findings, finding])

@@ -50,6 +50,8 @@ class MeterDevice(Device):
                     self._key(code)
                 elif number:
                     self._enter(number)
+                elif other == "#":
+                    replies.append(self.identity)
                 elif other:
                     raise _MeterError(41)
             except _MeterError as error:

@@ -15,7 +15,7 @@ import numpy as np
 import nfcore
 from nfcore import Array, BenchError, Finding, InputError, Readings, Step
 from nfcore.instruments import BenchControl, Transport
-from nfcore.physics import T0, db, ratio, temperature_from_figure
+from nfcore.physics import T0, db, format_frequency, ratio, temperature_from_figure
 from nfcore_keysight.models import STATE_SECONDS, Model
 from nfcore_keysight.panel import EXPECTED, Panel, recognise
 
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 _ENR_POINTS = 81
 _PRESET_COLD_K = 296.5
+_UNRELATED_DB = 0.5
+"""A difference in Y that no convention of the firmware explains."""
 _PATIENCE = 3
 """A sweep may take this many times as long as expected, and a calibration that many sweeps."""
 
@@ -159,15 +161,21 @@ class NfaReader:
 
     def _readings(self, frequency_hz: Array, values: dict[str, Array]) -> Readings:
         hot, cold, findings = values.pop("hot"), values.pop("cold"), self._control.findings
+        system_k = temperature_from_figure(values["instrument_system_db"])
+        t_hot = T0 * (ratio(values["instrument_enr_db"]) + 1)
+        own_y = (t_hot + system_k) / (values["instrument_cold_k"] + system_k)
+        if (apart := np.abs(db(hot / cold / own_y)) > _UNRELATED_DB).any():
+            raise BenchError(
+                f"at {format_frequency(frequency_hz[apart][0])}, {self._line.name} gave powers "
+                "that do not fit its own noise figure, so one of them is stale or garbled."
+            )
         if self._panel.lacks("UNC:PCOL"):
             if self._panel.lacks("UNC:NFIG") or np.isnan(values["instrument_enr_db"]).all():
                 raise BenchError(
                     f"{self._line.name} gives neither its cold power nor a noise figure from which "
                     'to work it out. Save its readings and use the receiver "readings".'
                 )
-            system_k = temperature_from_figure(values["instrument_system_db"])
-            t_hot = T0 * (ratio(values["instrument_enr_db"]) + 1)
-            cold = hot * (values["instrument_cold_k"] + system_k) / (t_hot + system_k)
+            cold = hot / own_y
             message = (
                 "the instrument does not give its cold power, so that was worked back from its "
                 "noise figure, taking its hot temperature as 290 K × (ENR + 1). Another "

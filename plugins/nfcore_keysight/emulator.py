@@ -9,12 +9,12 @@ import numpy as np
 
 from nfcore import Array, InputError, SimulatedBench
 from nfcore.instruments import ScpiDevice, ScpiError
-from nfcore.physics import BOLTZMANN, T0, db
-from nfcore_keysight.firmware import Sweep, hot_temperature, results
+from nfcore.physics import BOLTZMANN, T0
+from nfcore_keysight.firmware import Sweep, hot_temperature, in_unit, results
 from nfcore_keysight.models import LOWEST_HZ, STATE_SECONDS, Model
 
 _NO_TABLE = np.zeros((0, 2))
-_BOTH = ("NFIGure", "PHOT", "PCOLd", "TEFFective")
+_BOTH = ("NFIGure", "NFACtor", "PHOT", "PCOLd", "TEFFective")
 _RESULTS = [f"CORRected:{name}" for name in (*_BOTH, "GAIN")]
 _RESULTS += [*(f"UNCorrected:{name}" for name in (*_BOTH, "YFACtor")), "TCOLd"]
 
@@ -117,7 +117,8 @@ class NfaDevice(ScpiDevice):
         self.flag("INITiate:CONTinuous[:ALL]", "continuous", preset=True)
         self.on("INITiate[:IMMediate]", self._initiate)
         if self._x:
-            self.word("INSTrument[:SELect]", "application", ("SA", "NFIGure"))
+            self.word("INSTrument[:SELect]", "application", ("NFIGure", "SA"))
+            self.on("FETCh:NFIGure?", self._fetch_all)
             self.on("INSTrument:NSELect", self._select_by_number)
             self.on("INITiate:NFIGure", self._initiate)
             self.word(f"{root}MODE:DUT", "dut", ("AMPLifier",))
@@ -159,6 +160,8 @@ class NfaDevice(ScpiDevice):
             ]
             return np.array(sorted(rows))
 
+        if self._x:
+            self.on(f"{header}:DELete", lambda _: self.state.update({key: _NO_TABLE}))
         self.setting(header, key, _NO_TABLE, read, lambda rows: self._values(rows.ravel()))
 
     def _text(self, parameters: list[str]) -> str:
@@ -261,6 +264,11 @@ class NfaDevice(ScpiDevice):
             return ""
         calibration = self._calibration if self.state.get("corrected", True) else None
         with np.errstate(all="ignore"):
-            values = results(self.state, self._sweep, calibration)[key]
-        shown = {"DB": db(values), "CEL": values - 273.15, "FAR": values * 1.8 - 459.67}
-        return self._values(shown.get(unit, values))
+            values = results(self.state, self._sweep, calibration)[key.replace("NFAC", "NFIG")]
+        return self._values(in_unit(values, "LIN" if key.endswith("NFAC") else unit))
+
+    def _fetch_all(self, _: list[str]) -> str:
+        """The last point's 13 results. There is no uncorrected gain."""
+        names = ("NFIG", "NFAC", "GAIN", "TEFF", "PHOT", "PCOL")
+        keys = ["TCOL", *(f"{kind}:{name}" for kind in ("CORR", "UNC") for name in names)]
+        return ",".join(self._fetch("FETCh", key, False, []).rpartition(",")[2] for key in keys)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nfcore import Array
-from nfcore.physics import T0, ratio
+from nfcore.physics import T0, db, ratio
 
 
 class Sweep(NamedTuple):
@@ -48,12 +48,19 @@ def results(state: dict[str, Any], sweep: Sweep, calibration: Sweep | None) -> d
     system_k = (sweep.system_k() - (before - 1) * before_k) / before
     gain = sweep.slope() / slope * before * after
     dut_k = system_k - (after * receiver_k + (after - 1) * after_k) / gain
-    found = {"UNC:YFAC": sweep.hot / sweep.cold, "CORR:GAIN": gain}
+    found = {"UNC:YFAC": sweep.hot / sweep.cold, "CORR:GAIN": gain, "UNC:GAIN": gain * np.nan}
     found |= {"UNC:TEFF": system_k, "UNC:NFIG": 1 + system_k / T0}
     found |= {"CORR:TEFF": dut_k, "CORR:NFIG": 1 + dut_k / T0}
     for name, power in (("PHOT", sweep.hot), ("PCOL", sweep.cold)):
         found |= {f"UNC:{name}": power, f"CORR:{name}": (power / slope - receiver_k) / T0}
     return found | {"TCOL": np.full(len(hertz), sweep.t_cold)}
+
+
+def in_unit(values: Array, unit: str) -> Array:
+    """From a linear value, or one in kelvin."""
+    return {"DB": db(values), "CEL": values - 273.15, "FAR": values * 1.8 - 459.67}.get(
+        unit, values
+    )
 
 
 def _loss(state: dict[str, Any], side: str, frequency_hz: Array) -> tuple[Array, float]:

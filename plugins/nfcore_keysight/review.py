@@ -49,6 +49,9 @@ class _Plain:
         scatter = np.nan_to_num(np.hypot(hot.scatter, cold.scatter)) * np.sqrt(readings.repeats)
         self.slope_scatter = scatter * y / (y - 1)
         self.system_scatter_k = self.slope_scatter * span_k / (y - 1)
+        each_k = noise_temperature(readings.hot / readings.cold, self.t_hot, self.t_cold)
+        apart_db = figure_from_temperature(each_k) - readings.extra["instrument_system_db"]
+        self.apart_db = np.fmax.reduce(np.abs(apart_db))
         self.convention_db = np.abs(db((self.t_hot - T0) / span_k))
         """What firmware that adds the cold temperature to the ENR's would show differently."""
 
@@ -56,11 +59,11 @@ class _Plain:
 def _disagreement(hertz: Array, readings: Readings, cal: Readings | None) -> Iterator[Finding]:
     plain = _Plain(readings)
     slack_db = _SLACK_DB + plain.convention_db
-    each_k = noise_temperature(readings.hot / readings.cold, plain.t_hot, plain.t_cold)
-    apart = figure_from_temperature(each_k) - readings.extra["instrument_system_db"]
-    gaps = {"uncorrected noise figure": (np.fmax.reduce(np.abs(apart)), slack_db)}
-    if cal and "instrument_gain_db" in readings.extra and "instrument_enr_db" in cal.extra:
-        second = _Plain(cal)
+    gaps = {"uncorrected noise figure": (plain.apart_db, slack_db)}
+    second = _Plain(cal) if cal and "instrument_system_db" in cal.extra else None
+    if second:
+        gaps["calibration"] = second.apart_db, _SLACK_DB + second.convention_db
+    if second and "instrument_gain_db" in readings.extra:
         gain = plain.slope / second.slope
         gain_scatter = np.hypot(plain.slope_scatter, np.sqrt(2) * second.slope_scatter)
         dut_k = plain.system_k - second.system_k / gain

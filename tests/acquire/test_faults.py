@@ -136,13 +136,16 @@ def test_a_fault_at_each_exchange(model, monkeypatch):
         faults = zip(KINDS * 2, spread, strict=True)
         if os.environ.get("NFCORE_EVERY_FAULT"):
             faults = itertools.product(KINDS, range(exchanges))
+        failed = []
         for kind, at in faults:
             try:
                 stopped, tried = stopped + _check(emulator, saboteur, kind, at), tried + 1
             except AssertionError as error:
-                error.add_note(f"with the fault {kind!r} at reply {at}")
-                raise
+                failed.append(f"{kind} at reply {at}: {error}")
+                for left in Path().glob("run.*"):
+                    left.unlink()
     print(f"{model}: {exchanges} exchanges, {tried} faults, {stopped} stopped the run")
+    assert not failed, "\n".join(failed)
     assert stopped > tried / 2
 
 

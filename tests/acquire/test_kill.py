@@ -1,6 +1,7 @@
 """kill -9 at 50 seeded moments of a run, from before its first command to its last write."""
 
 import multiprocessing
+import sys
 import threading
 import time
 from pathlib import Path
@@ -23,9 +24,8 @@ def _processes():
     if "forkserver" not in multiprocessing.get_all_start_methods():
         return multiprocessing.get_context("spawn")
     context = multiprocessing.get_context("forkserver")
-    heavy = ["nfcore.cli.run", "nfcore.cli.progress", "nfcore.jobs.measure", "pyvisa_py", "h5py"]
-    heavy += ["nfcore.instruments.visa", "nfcore_keysight.driver", "nfcore_checks", "support"]
-    context.set_forkserver_preload(["__main__", "pytest", "nfcore.cli.app", *heavy])
+    used = [name for name in sys.modules if name.startswith(("nfcore", "pyvisa", "rich", "typer"))]
+    context.set_forkserver_preload(["__main__", "pytest", *used])
     return context
 
 
@@ -52,11 +52,11 @@ def _kill(context, emulator, arguments, line, delay):
 
 
 def test_a_killed_run_loses_at_most_the_sweep_in_flight():
-    random, context, cut_short = np.random.default_rng(5), _processes(), 0
+    random, cut_short = np.random.default_rng(5), 0
     with standing("n8975a", recipe("n8975a")) as emulator:
         arguments = [*emulator.arguments, "-o", "run.h5"]
-        emulator.run()
-        last = len(emulator.lines)
+        assert cli(*arguments).status == 0
+        last, context = len(emulator.lines), _processes()
         moments = [(0, random.uniform(0, 0.02)) for _ in range(6)]
         moments += [(random.integers(1, last), random.uniform(0, 0.002)) for _ in range(34)]
         moments += [(last, random.uniform(0, 0.08)) for _ in range(10)]

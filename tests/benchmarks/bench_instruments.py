@@ -57,24 +57,23 @@ def measure(model, points, receiver, folder):
             run = [*NFCORE, "run", recipe, "-o", output, "--yes", "--force"]
             subprocess.run(run, check=True, capture_output=True)
             ours = time.perf_counter() - start
-            sent = re.findall(r"^\S+ > (.*)$", nfcore.open_run(output).traffic, re.MULTILINE)
+            traffic = nfcore.open_run(output).traffic
+            first, *_, last = (float(line.split()[0]) for line in traffic.splitlines())
+            sent = re.findall(r"^\S+ > (.*)$", traffic, re.MULTILINE)
             queries = sum("?" in each or each.endswith("T2") for each in sent)
-            return ours, replay(int(address[1]), sent), queries
+            return ours, last - first, replay(int(address[1]), sent), queries
         finally:
             emulator.kill()
 
 
 def main():
     print(f"{platform.platform()}, Python {platform.python_version()}")
-    print("emulator  points  instrument s  nfcore s  added  queries")
+    print("emulator  points  instrument s  added while connected  added in all  queries")
     with tempfile.TemporaryDirectory() as folder:
         for model, points, receiver in CASES:
-            ours, own, queries = measure(model, points, receiver, Path(folder))
-            added = 100 * (ours / own - 1)
-            print(
-                f"{model:9} {points:6} {own:13.2f} {ours:9.2f} {added:5.1f}% {queries:8}",
-                flush=True,
-            )
+            whole, connected, own, queries = measure(model, points, receiver, Path(folder))
+            added = f"{connected / own - 1:22.1%} {whole / own - 1:13.1%}"
+            print(f"{model:9} {points:6} {own:13.1f} {added} {queries:8}", flush=True)
 
 
 if __name__ == "__main__":

@@ -174,10 +174,10 @@ def test_silence_at_the_address_costs_one_timeout(model):
 def test_the_wrong_instrument_is_named(model, there, expected, found):
     with standing(there) as emulator:
         recipe(model)
-        done = cli(*emulator.arguments)
+        done = cli(*emulator.arguments, "--set", "receiver.timeout=1 s")
     assert done.status == 3
     assert re.search(f"expected .*{expected}, but .* says that it is .*{found}", done.err)
-    assert len(emulator.lines) <= 1
+    assert len(emulator.lines) <= 1 + (model == "hp8970b")
 
 
 @each_driver

@@ -97,3 +97,19 @@ def test_what_the_meter_cannot_do_is_refused(changes, message):
     done = cli("run", recipe("hp8970b", **changes), "--simulate", "--yes")
     assert done.status == 2
     assert message in done.err
+
+
+def test_replies_that_lag_by_one_do_not_pass_in_silence():
+    replies = ["+01000E+06,+90000E+06,+08000E-03"]
+
+    def lagging(line, answer):
+        reply = answer(line)
+        if reply is None or "#" in line:
+            return reply
+        replies.append(reply)
+        return replies.pop(0)
+
+    path = recipe("hp8970b", sweep={"frequencies": ["1 GHz"]}, corrections=[])
+    with standing("hp8970b", path) as emulator:
+        emulator.tamper = lagging
+        assert "instrument-disagrees" in codes(emulator.run())

@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 
 import nfcore
-from bench_support import assert_exact, assert_recovered, codes, loopback, recipe, standing
+from bench_support import (
+    Standing,
+    assert_exact,
+    assert_recovered,
+    codes,
+    loopback,
+    recipe,
+    standing,
+)
+from nfcore.instruments import parse_numbers
 from nfcore.jobs.emulate import emulating
 from nfcore.registry import Registry
 from nfcore_keysight.panel import recognise
@@ -258,3 +267,20 @@ def test_a_second_source_for_the_calibration_goes_into_the_instruments_other_tab
     assert_exact(run)
     np.testing.assert_allclose(run.readings["dut"].extra["instrument_gain_db"], 20, atol=0.002)
     assert not {code for code in codes(run) if "instrument" in code}
+
+
+def test_the_x_series_gives_13_results_at_once():
+    ask = Standing("n8975b", recipe("n8975b", scatter=False)).device.answer
+    ask(":NFIG:CORR:TCOL:USER 1;USER:VAL 300;:NFIG:CAL:INIT;STAT ON")
+    found = parse_numbers(ask(":FETC:NFIG?"), 13)
+    expected = {0: 300, 1: 1.5, 2: 1.41254, 3: 20, 4: 119.64, 7: 1.6602, 9: np.nan, 10: 135.03}
+    np.testing.assert_allclose(found[list(expected)], list(expected.values()), rtol=1e-4)
+
+
+def test_a_power_left_from_an_earlier_run_is_not_kept():
+    with standing("n8975a") as emulator:
+        emulator.tamper = lambda line, answer: "900,900,900" if "PHOT" in line else answer(line)
+        done = cli(*emulator.arguments)
+    assert done.status == 3
+    assert "do not fit its own noise figure" in done.err
+    assert nfcore.open_run("recipe.h5").calibration is None

@@ -188,3 +188,8 @@ def test_the_operator_is_asked_seldom_and_reminded_at_the_end():
     assert asked == ["on.", "off.", "on.", "off."]
     assert done.status == 0
     assert not [line for line in analyser.lines if "NOIS" in line]
+
+
+def test_check_finds_a_supply_with_no_address():
+    path = recipe("rigol", receiver={"address": loopback(1)}, switch={"use": "scpi-supply"})
+    assert "switch.address: missing" in cli("check", path).err
