@@ -4,20 +4,25 @@ A target may raise nfcore's own errors and nothing else. `tests/fuzz/run.py` fuz
 """
 
 import contextlib
+import copy
+import datetime
+import random
 import tomllib
 
 import attrs
 import numpy as np
+import tomli_w
 
 import nfcore
 from nfcore import InputFile, options
 from nfcore.files.enr import read_enr
 from nfcore.files.store import FileStore
 from nfcore.files.touchstone import read_touchstone
-from nfcore.instruments import parse_numbers
+from nfcore.instruments import Transport
 from nfcore.jobs.load import build_recipe
 from nfcore.recipe.document import parse_document
 from nfcore.registry import Registry
+from nfcore_hp8970.replies import in_words, parse_reading
 from nfcore_readings import SavedReadings
 from support import RECIPES
 
@@ -77,18 +82,56 @@ def touchstone(data):
 
 
 def replies(data):
-    with contextlib.suppress(ValueError):  # The transport words this one for the user.
-        parse_numbers(data.decode("latin-1"))
+    reply = data.decode("latin-1")
+    with contextlib.suppress(ValueError):  # The driver words this one for the user.
+        list(map(in_words, parse_reading(reply).codes))
+    for ask in (lambda t: t.numbers("A?"), Transport.complete, Transport.errors):
+        with contextlib.suppress(nfcore.BenchError):
+            ask(Transport(_Parrot(reply), log=len))
+
+
+@attrs.frozen
+class _Parrot:
+    reply: str
+
+    def send(self, line):
+        pass
+
+    def receive(self, seconds):
+        return self.reply
 
 
 def recipes(data):
     embedded = {"r.csv": READINGS, "x.s2p": TWO_PORT, "example-346a.enr": ENR}
     files = FileStore({name: InputFile(name, each) for name, each in embedded.items()})
-    document = parse_document(data.decode(errors="replace"), "r.toml", None)
+    document = parse_document(
+        _swapped(data) if data[:1] < b" " else data.decode(errors="replace"), "r.toml", None
+    )
     try:
         build_recipe(document, data, "r.toml", files, REGISTRY, simulated=len(data) % 2).record()
     except nfcore.InputError as error:
         assert "Tell its author" not in str(error), str(error)  # noqa: PT017
+
+
+def _places(value):
+    for key in list(value) if isinstance(value, dict) else range(len(value)):
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from _places(value[key])
+
+
+def _swapped(data):
+    """A good recipe with some values replaced, as random bytes are seldom valid TOML."""
+    choices = random.Random(data)
+    recipe, donor = (tomllib.loads(choices.choice(SEEDS[recipes][:-1]).decode()) for _ in "ab")
+    odd = [0, -1, 1e300, float("nan"), 10**30, True, "", "0 Hz", "0 K", "1e-300 s", "299 dB"]
+    odd += [[], [[]], [{}], {}, {"use": []}, "r.csv", "x.s2p", datetime.date(2026, 1, 1)]
+    for _ in range(choices.randint(1, 3)):
+        (holder, key), (other, name) = (choices.choice(list(_places(r))) for r in (recipe, donor))
+        value = choices.choice(odd) if choices.random() < 0.5 else other[name]
+        renamed = isinstance(holder, dict) and isinstance(name, str) and choices.random() < 0.4
+        holder[name if renamed else key] = copy.deepcopy(value)
+    return tomli_w.dumps(recipe)
 
 
 SEEDS = {
@@ -116,7 +159,12 @@ SEEDS = {
         b"[Matrix Format] Upper\n[Reference] 50\n25\n[Network Data]\n1 0 0 1 0 0 0\n"
         b"! Port Impedance 50 0 50 0\n[Noise Data]\n1 1 .1 0 9\n[End]\n",
     ],
-    replies: [b"+1.00000000E+000,9.91e37\0", b"#9000000024 -3.242744e+00, -5.4e+01,"],
+    replies: [
+        b"+1.00000000E+000,9.91e37\0",
+        b"#9000000024 -3.242744e+00, -5.4e+01,",
+        b'-113,"Undefined header"',
+        b"+00100E+06,+24163E-03,+90021E+06",
+    ],
     recipes: [
         *(path.read_bytes() for path in sorted(RECIPES.glob("*.toml"))),
         b'source = { use = "hot-cold", hot = "290 K", cold = "77 K", match = { rho = 0 } }\n'
@@ -124,5 +172,6 @@ SEEDS = {
         b'dut.touchstone = "x.s2p"\ncorrections = [{ use = "gain-error" },\n'
         b'{ use = "linearity", table = [["1 dB", "1 dB"], ["2 dB", "2 dB"]] },\n'
         b'{ use = "input-loss", loss = { file = "r.csv", columns = { value = 2 } } }]\n',
+        b"\0",
     ],
 }

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nfcore.errors import InputError
+from nfcore.files.grid import is_workbook
 from nfcore.files.store import InputFile
 from nfcore.files.text import excerpt
 from nfcore.files.units import find_unit, plain
@@ -29,7 +30,7 @@ class EnrFile(NamedTuple):
 
 def is_enr_file(file: InputFile) -> bool:
     """Whether the file declares itself with a `[Filetype ...]` line, as Keysight's tables do."""
-    if file.data.startswith((b"PK\x03\x04", b"\xd0\xcf")):
+    if is_workbook(file):
         return False
     opening = r"^\s*\[\s*(?:filetype|version|serialnumber)\s"
     return bool(re.search(opening, file.text()[:20_000], re.IGNORECASE | re.MULTILINE))

@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from nfcore.errors import InputError
@@ -22,6 +22,7 @@ _CELL = re.compile(
 _SPACES = " "
 _DELIMITERS = (";", "\t", ",", "|", _SPACES)
 _SAMPLE_LINES = 60
+_HEAD_LINES = 500
 
 
 class Row(NamedTuple):
@@ -32,12 +33,23 @@ class Row(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """A file's rows and comments. `split` cuts a comment into cells as a row would be."""
+    """A file's rows, and the `text` of its comments and first rows as written, by line."""
 
     rows: list[Row]
-    comments: list[tuple[int, str]]
+    text: dict[int, str]
     delimiter: str
-    split: Callable[[str], list[str]]
+
+
+def is_workbook(file: InputFile) -> bool:
+    return file.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def every_split(line: str) -> Iterator[list[str]]:
+    """A line as cells, under each delimiter in turn. A header need not have the data's."""
+    yield from (_split(line, delimiter) for delimiter in _DELIMITERS if delimiter != _SPACES)
+    yield re.split(r"\s{2,}", line.strip())
+    yield _split_on_spaces(line)
+    yield re.split(r"(?<=[)\]])\s+", line.strip())
 
 
 def split_cell(cell: str) -> tuple[str, str] | None:
@@ -50,14 +62,14 @@ def split_cell(cell: str) -> tuple[str, str] | None:
 
 def read_grid(file: InputFile, sheet: str | None) -> Grid:
     """The rows of a delimited text file or of an `.xlsx` workbook."""
-    if file.data.startswith(b"PK\x03\x04"):
-        return _workbook_grid(file, sheet)
     if file.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{file.name} is an old .xls workbook. Save it as .xlsx or CSV.")
-    return _text_grid(plain(file.text()))
+    if is_workbook(file):
+        return _workbook_grid(file, sheet)
+    return text_grid(plain(file.text()))
 
 
-def _text_grid(text: str) -> Grid:
+def text_grid(text: str) -> Grid:
     lines: list[tuple[int, str]] = []
     comments, declared = [], None
     for number, line in enumerate(text.split("\n"), 1):
@@ -69,12 +81,8 @@ def _text_grid(text: str) -> Grid:
             lines.append((number, _TRAILING_COMMENT.sub("", line)))
     delimiter = declared or _find_delimiter([line for _, line in lines[-_SAMPLE_LINES:]])
     rows = (Row(number, _split(line, delimiter)) for number, line in lines)
-    return Grid(
-        [row for row in rows if any(row.cells)],
-        comments,
-        delimiter,
-        lambda comment: _split(comment, delimiter),
-    )
+    written = dict(sorted([*lines[:_HEAD_LINES], *comments]))
+    return Grid([row for row in rows if any(row.cells)], written, delimiter)
 
 
 def _find_delimiter(lines: list[str]) -> str:
@@ -132,7 +140,7 @@ def _workbook_grid(file: InputFile, sheet: str | None) -> Grid:
             f"{file.name} has a table on each of the sheets {', '.join(tables)}. "
             f'Choose one with sheet = "{tables[0]}".'
         )
-    return grids[tables[0]] if tables else _text_grid("")
+    return grids[tables[0]] if tables else text_grid("")
 
 
 def _read_sheets(file: InputFile) -> dict[str, Grid]:
@@ -166,4 +174,5 @@ def _sheet_grid(values: list[tuple[object, ...]]) -> Grid:
             comments.append((number, "\t".join(cells)[mark.end() :].strip()))
         elif any(cells):
             rows.append(Row(number, cells + [""] * (width - len(cells))))
-    return Grid(rows, comments, "", lambda comment: comment.split("\t"))
+    head = [(row.line, "\t".join(row.cells)) for row in rows[:_HEAD_LINES]]
+    return Grid(rows, dict(sorted([*head, *comments])), "")

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from nfcore.errors import InputError
-from nfcore.files.grid import Grid, Row, split_cell
+from nfcore.files.grid import Grid, Row, every_split, split_cell
 from nfcore.files.units import find_unit
 
 _STARTS_AS_NUMBER = re.compile(r"[-+.,]*[0-9]")
@@ -63,16 +63,20 @@ def find_layout(grid: Grid, name: str) -> Layout:
     while not is_data(rows[end - 1]) and not _numeric_columns(rows[end - 1]):
         end -= 1
 
-    comments = [(line, text) for line, text in grid.comments if line < rows[start].line]
+    notes = {line: text for line, text in grid.text.items() if line < rows[start].line}
     headings, header = _headings(rows[:start], width)
+    cells = len(rows[start].cells)
+    if header and grid.delimiter == " " and len(header) > cells:
+        headings = []  # Its titles have spaces in them.
     if not headings:
-        headings = _headings_in_comments([grid.split(text) for _, text in comments], width)
+        headings = _headings_in_notes(list(notes.values()), {width, cells}, lead)
     data = [row for row in rows[start:end] if row.cells != header]
     if header:
         data = [*_damaged_after_header(rows[:start], header, width), *data]
     count = max(len(headings), width)
-    notes = [" ".join(row.cells) for row in rows[:start]] + [text for _, text in comments]
-    return Layout(headings + [Heading()] * (count - len(headings)), data, notes)
+    header_lines = {row.line for row in rows[:start] if row.cells == header and headings}
+    above = [text for line, text in notes.items() if line not in header_lines]
+    return Layout(headings + [Heading()] * (count - len(headings)), data, above)
 
 
 def units_in_notes(notes: list[str], *, frequency: bool) -> set[str]:
@@ -116,7 +120,7 @@ def _data_shape(rows: list[Row], name: str) -> tuple[int, int]:
 
 def _is_unit_row(cells: list[str]) -> bool:
     units = [find_unit(cell.strip("()[] ")) for cell in cells if cell.strip("-")]
-    return bool(units) and all(units) and any(unit and unit.base == "Hz" for unit in units)
+    return bool(units) and all(units) and any(u and u.base in ("Hz", "s") for u in units)
 
 
 def _names_frequency(cells: list[str], width: int) -> bool:
@@ -151,19 +155,27 @@ def _damaged_after_header(above: list[Row], header: list[str], width: int) -> li
     return [row for row in above[last + 1 :] if _numeric_columns(row) and len(row.cells) >= width]
 
 
-def _headings_in_comments(comments: list[list[str]], width: int) -> list[Heading]:
-    """A header that is written as a comment, as numpy and gnuplot have it."""
-    for cells in reversed(comments):
-        words = cells if len(cells) > 1 else "".join(cells).split()
-        headings = [_heading(word.rpartition(":")[2].strip()) for word in words if word]
-        if len(headings) == width and any(is_frequency(heading.name) for heading in headings):
-            return [] if any(split_cell(word) for word in words) else headings
+def _headings_in_notes(notes: list[str], widths: set[int], lead: int) -> list[Heading]:
+    """A header written as a comment, as numpy and gnuplot have it, or with its own delimiter."""
+    for note in reversed(notes[-50:]):
+        line = re.sub(r"^[\w ]{1,20}:\s*", "", note[:5000])
+        for words in every_split(line.rstrip(",;\t ")):
+            headings = [_heading(word) for word in words]
+            in_hertz = [at for at, heading in enumerate(headings) if _is_in_hertz(heading)]
+            counted = in_hertz == [lead + 1] and not find_unit(words[lead + 1])
+            fits = len(words) in widths and not any(map(split_cell, words))
+            if fits and (in_hertz == [lead] or counted):
+                return headings
     return []
+
+
+def _is_in_hertz(heading: Heading) -> bool:
+    return is_frequency(heading.name) or bool(re.fullmatch("(?i).?hz", heading.unit or ""))
 
 
 def is_frequency(name: str) -> bool:
     """Whether a column's name, in lower_case, says that it holds frequencies."""
-    return name in ("f", "rf") or name.startswith(("freq", "fréq", "rf_freq"))
+    return name in ("f", "rf", "stimulus") or name.startswith(("freq", "fréq", "rf_freq"))
 
 
 def _heading(title: str) -> Heading:
@@ -172,7 +184,8 @@ def _heading(title: str) -> Heading:
         return Heading(title, "frequency", title.strip("()[]"))
     for pattern in (_NAME_WITH_UNIT, _CAMEL_CASE):
         found = pattern.fullmatch(title)
-        if found and found[1] and _is_column_unit(found[2]):
+        bracketed = title.endswith((")", "]"))
+        if found and found[1] and (find_unit if bracketed else _is_column_unit)(found[2]):
             return Heading(title, snake_case(found[1]), found[2])
     words = snake_case(title).split("_")
     for index, word in enumerate(words[1:], 1):

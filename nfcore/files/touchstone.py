@@ -54,10 +54,21 @@ class Network:
         return Curve(self.s[:, to_port - 1, from_port - 1], self.frequency_hz, self.name)
 
     def s_at(self, frequency_hz: Array) -> Array:
-        """The S matrices at `frequency_hz`, linear in real and imaginary part between rows."""
+        """The S matrices at `frequency_hz`.
+
+        Between rows, a reflection is linear in real and imaginary part. A transmission is linear
+        in dB and phase: on a chord of its turning phase a cable would seem to have more loss.
+        """
+
+        def between(to_port: int, from_port: int) -> Array:
+            curve = self.parameter(to_port, from_port)
+            if to_port == from_port or not curve.values.all():
+                return curve(frequency_hz)
+            logarithm = np.log(np.abs(curve.values)) + 1j * np.unwrap(np.angle(curve.values))
+            return np.asarray(np.exp(attrs.evolve(curve, values=logarithm)(frequency_hz)))
+
         ports = range(1, self.ports + 1)
-        rows = [[self.parameter(i, j)(frequency_hz) for j in ports] for i in ports]
-        return np.moveaxis(np.array(rows), -1, 0)
+        return np.moveaxis(np.array([[between(i, j) for j in ports] for i in ports]), -1, 0)
 
     def noise_at(self, frequency_hz: Array) -> NoiseParameters | None:
         """The noise parameters at `frequency_hz`; None for a file without a noise block."""
@@ -74,10 +85,10 @@ def is_touchstone(name: str) -> bool:
 def read_touchstone(file: InputFile) -> Network:
     """Parse a one- or two-port Touchstone file of version 1 or 2."""
     sections = _Sections(file)
-    frequency_hz, s, z0 = _parse_network(sections)
+    frequency_hz, s = _parse_network(sections)
     if not (np.isfinite(s).all() and (np.abs(s) < 1e10).all()):
         raise InputError(f"{file.name} holds S-parameters that are not finite or are absurd.")
-    noise = _noise_curves(sections, z0[0, 0]) if sections.noise else None
+    noise = _noise_curves(sections) if sections.noise else None
     return Network(file.name, frequency_hz, s, noise)
 
 
@@ -164,6 +175,8 @@ class _Sections:
                 form = word
             elif word == "r":
                 resistance = self.numbers(number, next(words, "?"))[0]
+                if not 1e-3 < resistance < 1e7:
+                    raise InputError(f"{self.name}, line {number}: R must be above zero.")
             elif word != "s":
                 raise InputError(
                     f'{self.name}, line {number}: "{excerpt(word)}" in the option line is not '
@@ -208,8 +221,8 @@ class _Sections:
             )
 
 
-def _parse_network(sections: _Sections) -> tuple[Array, Array, Array]:
-    """Frequencies, S-parameters in 50 ohms, and the file's own reference impedances."""
+def _parse_network(sections: _Sections) -> tuple[Array, Array]:
+    """Frequencies, and S-parameters in 50 ohms."""
     from skrf.io import Touchstone
     from skrf.network import renormalize_s
 
@@ -231,7 +244,7 @@ def _parse_network(sections: _Sections) -> tuple[Array, Array, Array]:
                 s = renormalize_s(s, z0, Z0)
             except np.linalg.LinAlgError:
                 raise InputError(f"{sections.name} cannot be referred to 50 ohms.") from None
-    return np.round(parsed.f, 3), s, z0
+    return np.round(parsed.f, 3), s
 
 
 def _reference_impedances(sections: _Sections, resistance: float) -> Array:
@@ -254,7 +267,8 @@ def _reference_impedances(sections: _Sections, resistance: float) -> Array:
     return np.broadcast_to(z0.real, (len(sections.rows), ports)).copy()
 
 
-def _noise_curves(sections: _Sections, z0: float) -> tuple[Curve, Curve, Curve]:
+def _noise_curves(sections: _Sections) -> tuple[Curve, Curve, Curve]:
+    """Noise is referred to the option line's R: [Reference] has no effect on it."""
     for number, row in sections.noise:
         where = f"{sections.name}, line {number}"
         if len(row) != 5:
@@ -265,7 +279,7 @@ def _noise_curves(sections: _Sections, z0: float) -> tuple[Curve, Curve, Curve]:
                 "negative, and the size of Γopt is below 1."
             )
     assert sections.options is not None
-    unit = find_unit(sections.options[0])
+    unit, z0 = find_unit(sections.options[0]), sections.options[2]
     assert unit is not None
     frequency, figure_db, size, angle, rn = np.array([row for _, row in sections.noise]).T
     gamma = size * np.exp(1j * np.radians(angle))

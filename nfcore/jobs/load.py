@@ -1,5 +1,6 @@
 """Loads a recipe and finds every fault in it, without touching hardware."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,10 +40,10 @@ def build_recipe(
     stored_hz: Mapping[str, Array] | None = None,
 ) -> Recipe:
     """As `load_recipe`, from tables. With `stored_hz`, for a run's own readings at those points."""
-    builder = Builder(name, files, registry, stored_hz)
+    builder = Builder(name, files, registry, stored_hz, simulated=simulated)
     recipe = builder.build(document, written, Path(name).stem)
     inspections = [
-        _Inspection(setup, origins, builder.root, registry)
+        _Inspection(setup, origins, builder, registry)
         for setup, origins in zip(recipe.setups, recipe.origins, strict=True)
     ]
     acquiring = stored_hz is None
@@ -65,10 +66,11 @@ class _Inspection:
         self,
         setup: Setup,
         origins: dict[str, tuple[OptionReader, Any]],
-        root: OptionReader,
+        builder: Builder,
         registry: Registry,
     ) -> None:
-        self._setup, self._origins, self._root, self._registry = setup, origins, root, registry
+        self._setup, self._origins, self._registry = setup, origins, registry
+        self._root, self._doubtful = builder.root, builder.doubtful
 
     def tables(self, *, real_readings: bool) -> None:
         setup, bands = self._setup, None
@@ -89,6 +91,8 @@ class _Inspection:
                 errors = list(plugin.faults(setup))
                 if real_readings and plugin is setup.receiver:
                     errors += setup.receiver.reading_faults(setup)
+                if real_readings and setup.receiver.live and setup.switch and key == "switch":
+                    errors += setup.switch.reading_faults(setup)
                 for error in errors:
                     self._note(key, error)
 
@@ -130,6 +134,8 @@ class _Inspection:
             error
         ):
             return  # A table that falls short was already named by its own key.
+        if self._doubtful & {getattr(error, "option", ""), *re.findall(r"[\w-]+", str(error))}:
+            return
         reader, table = self._origins.get(key, (self._root, None))
         if not key:
             named = [each for each, curve in self._root.curves if str(error).startswith(curve.name)]

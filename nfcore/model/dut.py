@@ -71,8 +71,6 @@ class Dut:
             raise InputError("a converter needs either a fixed lo or a fixed intermediate.")
         elif self.intermediate and not self.sideband:
             raise OptionError("sideband", 'missing. Add "upper", "lower" or "both".')
-        elif self.kind == "upconverter" and self.sideband == "both":
-            raise OptionError("sideband", "the receiver reads one sideband of an upconverter.")
         return self
 
     def bands(self, frequency_hz: Array) -> Bands:

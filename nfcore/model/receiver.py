@@ -212,6 +212,10 @@ class Switch(Plugin):
     by_hand: ClassVar[bool] = False
     """True for one that only asks the operator: the core then prompts, and never connects it."""
 
+    def reading_faults(self, setup: Setup) -> Iterable[OptionError]:
+        """Like `faults`, but only for a real bench: a missing address."""
+        return ()
+
     def connect(
         self, session: Session, source: NoiseSource
     ) -> AbstractContextManager[Callable[[bool], None]]:

@@ -44,6 +44,9 @@ class Setup:
     simulation: Simulation
     uses: dict[str, str]
     """The `use` of each plugin, by its recipe key."""
+    simulated: bool = False
+    one_source: bool = False
+    """Whether `calibration_source` is the same unit as `source`, only in other conditions."""
 
     @cached_property
     def bands(self) -> Bands:
@@ -56,11 +59,15 @@ class Setup:
 
     @cached_property
     def stored_calibration(self) -> tuple[str, StoredCalibration] | None:
-        """The earlier run that stands for the calibration step, and the key that names it."""
+        """The earlier run that stands for the calibration step, and the key that names it.
+
+        A real one says nothing of the simulated receiver, which is calibrated afresh.
+        """
         for index, correction in enumerate(self.corrections):
             for name in declarations(type(correction)):
                 if isinstance(value := getattr(correction, name), StoredCalibration):
-                    return f"corrections.{index}.{name}", value
+                    usable = value.simulated or not self.simulated
+                    return (f"corrections.{index}.{name}", value) if usable else None
         return None
 
     @property

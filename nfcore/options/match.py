@@ -8,7 +8,8 @@ import numpy as np
 from nfcore.errors import InputError, OptionError
 from nfcore.files.curve import Curve
 from nfcore.files.touchstone import is_touchstone, read_touchstone
-from nfcore.options.parse_quantity import one_column, parse_quantity, table_frequency
+from nfcore.options.columns import one_column, table_frequency
+from nfcore.options.parse_quantity import parse_quantity
 from nfcore.options.reader import TABLE_KEYS, OptionReader, describe
 from nfcore.physics import Array, ratio
 

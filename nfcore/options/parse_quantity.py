@@ -10,8 +10,8 @@ from nfcore.errors import InputError, OptionError
 from nfcore.files.curve import Curve
 from nfcore.files.enr import is_enr_file, read_enr
 from nfcore.files.store import InputFile
-from nfcore.files.table import Table
 from nfcore.files.touchstone import is_touchstone, read_touchstone
+from nfcore.options.columns import value_columns
 from nfcore.options.quantity import LIMIT_IN_STANDARDS, Quantity
 from nfcore.options.reader import TABLE_KEYS, OptionReader, describe, suggest
 from nfcore.options.written import example, is_amount, parse_amount
@@ -19,7 +19,6 @@ from nfcore.physics import Array, db
 
 _SPREADS = ("std", "expanded", "limit")
 _UNCERTAINTY_KEYS = (*_SPREADS, "k", "distribution")
-_VALUE_NAMES = ("value", "enr", "loss", "gain", "temperature", "power", "noise_figure")
 _FILE_NAME = re.compile(r".*(?:\.[A-Za-z]\w*|[/\\].*[/\\].*)", re.DOTALL)
 
 
@@ -49,35 +48,6 @@ def parse_uncertainty(raw: object, reader: OptionReader, unit: str) -> Quantity:
         reader.known_keys(raw, _UNCERTAINTY_KEYS)
     spread = raw if isinstance(raw, dict) else {"expanded": raw}
     return Quantity.exact(0.0, unit).with_uncertainty(*_spread(spread, reader, unit))
-
-
-def table_frequency(table: Table, spec: dict[str, Any], reader: OptionReader) -> tuple[int, Array]:
-    """The frequency column of a table and its values, as the recipe's `spec` directs."""
-    units, columns = table_spec(spec, "units"), table_spec(spec, "columns")
-    column = one_column(table, columns["frequency"]) if "frequency" in columns else None
-    column = table.frequency_column if column is None else column
-    return column, table.frequency(column, units.get("frequency", reader.frequency_unit))
-
-
-def table_spec(spec: dict[str, Any], key: str) -> dict[str, Any]:
-    """The `units` or `columns` table that goes with a file."""
-    given = spec.get(key, {})
-    allowed = str if key == "units" else str | int
-    if not isinstance(given, dict) or not all(isinstance(v, allowed) for v in given.values()):
-        raise OptionError(key, 'expected a table, as in { frequency = "..." }.')
-    for name in given.keys() - {"frequency", *_VALUE_NAMES}:
-        known = ("frequency", "value")
-        raise OptionError(key, f"unknown key {describe(name)}. {suggest(name, known)}")
-    return given
-
-
-def one_column(table: Table, wanted: object) -> int:
-    if isinstance(wanted, bool) or not isinstance(wanted, str | int):
-        raise InputError(f"a column is a name or a position, not {describe(wanted)}.")
-    found = table.find(wanted)
-    if len(found) > 1:
-        raise InputError(f"{table.name} has several such columns: {table.titles(found)}.")
-    return found[0]
 
 
 def _value(raw: object, reader: OptionReader, unit: str) -> Quantity:
@@ -156,32 +126,11 @@ def _from_touchstone(file: InputFile, reader: OptionReader, unit: str) -> Quanti
 
 def _from_table(spec: dict[str, Any], reader: OptionReader, unit: str) -> Quantity:
     table = reader.table(spec)
-    first, frequency_hz = table_frequency(table, spec, reader)
-    units, columns = table_spec(spec, "units"), table_spec(spec, "columns")
-    others = [column for column in table.numeric if column != first]
-    spreads = [c for c in others if re.search("(^|_)(unc|u$)", table.names[c])]
-    others = [column for column in others if column not in spreads]
-    chosen = next((columns[name] for name in _VALUE_NAMES if name in columns), None)
-    if chosen is not None:
-        others = [one_column(table, chosen)]
-    elif len(others) > 1:
-        option = reader.key.rpartition(".")[2]
-        others = [column for column in others if option in table.names[column].split("_")]
-    if len(others) != 1:
-        raise InputError(
-            f"{table.name} has the columns {table.titles()}, and the one to use is not clear. "
-            f'Write {{ file = "{table.name}", columns = {{ value = 2 }} }}. If its numbers '
-            "hold decimal commas, save it with semicolons between the cells."
-        )
-    stated = next((units[name] for name in _VALUE_NAMES if name in units), None)
-    stated = stated or ("dB" if unit == "dB" else None)
-    values = table.values(others[0], unit, stated)
+    frequency_hz, values, standard = value_columns(table, spec, reader, unit)
     quantity = Quantity(_curve(reader, frequency_hz, values, table.name), unit)
-    if len(spreads) != 1 or unit != "dB":
+    if standard is None:
         return quantity
-    expanded = table.values(spreads[0], unit, stated)
-    table.require(spreads[0], expanded >= 0, "is a negative uncertainty")
-    return quantity.with_uncertainty(Curve.through(frequency_hz, expanded / 2, table.name))
+    return quantity.with_uncertainty(Curve.through(frequency_hz, standard, table.name))
 
 
 def _spread(raw: dict[str, Any], reader: OptionReader, unit: str) -> tuple[Curve, str]:

@@ -18,6 +18,7 @@ from nfcore.options import kinds
 from nfcore.options.reader import OptionReader, Origin, Refused, Section, describe, write_options
 from nfcore.physics import Array
 from nfcore.recipe.document import flatten, merge
+from nfcore.recipe.stand_in import stand_in
 from nfcore.recipe.sweep import Sweep
 from nfcore.registry import Registry
 
@@ -38,6 +39,8 @@ CORE_TABLES: dict[str, type] = {
 TOP_KEYS = ("recipe", "title", "extends", "metadata", "measurements", "corrections")
 ENTRY_KEYS = ("name", "prompt", "same_as")
 ENTRY_TABLES = ("dut", "corrections", "limits", "simulation", "receiver", "source", "uncertainty")
+_UNIT = {"use", "serial", "enr", "pad", "hot", "cold"}
+"""The keys that tell one source from another."""
 _MAX_ENTRIES = 1000
 _DEFAULT_USE = {"uncertainty": "gum"}
 
@@ -90,7 +93,12 @@ class Builder:
         files: FileStore,
         registry: Registry,
         stored_hz: Mapping[str, Array] | None = None,
+        *,
+        simulated: bool = False,
     ) -> None:
+        self._simulated = simulated
+        self.doubtful: set[str] = set()
+        """The keys whose faulty values were passed over, to find the faults beyond them."""
         self.root = OptionReader("", Origin(name), files)
         self._registry, self._stored_hz = registry, stored_hz
         self._built: dict[tuple[str, int], tuple[Any, Any, list[Any]]] = {}
@@ -145,7 +153,9 @@ class Builder:
         self, labels: dict[str, Any], document: Section, entry: Section
     ) -> tuple[Setup, dict[str, tuple[OptionReader, Any]]]:
         tables = merge(document, entry)
+        one_source = False
         if "source" in entry and "source" in document and "calibration_source" not in tables:
+            one_source = isinstance(entry["source"], dict) and not entry["source"].keys() & _UNIT
             # The one calibration is made with the common source, whichever an entry then uses.
             tables["calibration_source"] = document["source"]
             tables.origins["calibration_source"] = document.origins["source"]
@@ -185,6 +195,8 @@ class Builder:
             frequency_hz=frequency_hz,
             corrections=tuple(parts[f"corrections.{at}"] for at in range(len(corrections))),
             uses=uses,
+            simulated=self._simulated,
+            one_source=one_source,
         )
         with self._registry.blame(setup.receiver, InputError):
             return attrs.evolve(setup, receiver=setup.receiver.suit(setup)), origins
@@ -193,19 +205,20 @@ class Builder:
         """A table's object (None if faulty) and its curves. Measurements share a common one."""
         if (key, id(table)) not in self._built:
             first_curve = len(reader.curves)
-            made: Any = None
-            with suppress(Refused):
-                if key in CORE_TABLES:
-                    made = reader.build(CORE_TABLES[key], table)
-                else:
-                    made = reader.attempt(self._plugin_parser(key), table)
+            parse = self._parser(key)
+            try:
+                made = reader.attempt(parse, table)
+            except Refused:
+                made = stand_in(key, table, parse, reader, self.doubtful)
             self._built[key, id(table)] = table, made, reader.curves[first_curve:]
         return self._built[key, id(table)][1:]
 
-    def _plugin_parser(self, key: str) -> Callable[[Any, OptionReader], Any]:
+    def _parser(self, key: str) -> Callable[[Any, OptionReader], Any]:
         kind = PLUGIN_TABLES.get(key, "correction")
 
         def parse(table: Any, reader: OptionReader) -> Any:
+            if key in CORE_TABLES:
+                return reader.build(CORE_TABLES[key], table)
             if not isinstance(table, dict):
                 raise InputError(f'expected a table with use = "...", not {describe(table)}.')
             if (use := table.get("use", _DEFAULT_USE.get(key))) is None:

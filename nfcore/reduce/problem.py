@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nfcore.errors import InputError
-from nfcore.model.diode import DiodeSource
 from nfcore.model.state import Stage
 from nfcore.model.uncertainty import Input, Outcome
 from nfcore.options.quantity import Quantity
@@ -40,24 +39,20 @@ class MeasurementProblem:
         self.inputs: list[Input] = []
         self._targets: list[_Option | Term] = []
         self._parts = parts_of(self.setup)
-        self._split_source = (
-            self.setup.dut.converts
-            and self.setup.measures_gain
-            and self.setup.calibration_source is None
-        )
+        if self.setup.dut.converts and self.setup.measures_gain:
+            self._parts.setdefault("calibration_source", self.setup.source)
+        calibrating = self._parts.get("calibration_source")
+        shared = self.setup.one_source or calibrating is self.setup.source
+        self._in_both = {found.path for found in find_uncertain(calibrating)} if shared else set()
         for key, part in self._parts.items():
             for found in find_uncertain(part):
-                if key != "receiver" or found.path not in _RECEIVER_TERMS:
+                meters_own = key == "receiver" and found.path in _RECEIVER_TERMS
+                if not (meters_own or (key == "calibration_source" and shared)):
                     self._add_option(key, found)
-        if self._split_source:
-            self._parts["calibration_source"] = self.setup.source
         terms = Terms(self.setup, self.state, scatter)
         for term in terms.found:
             self.inputs.append(Input(term.key, term.distribution))
             self._targets.append(term)
-        stated = any(each.key.startswith("source.") for each in self.inputs)
-        if not (stated or isinstance(self.setup.source, DiodeSource)):
-            terms.left_out.insert(0, "source")
         self.left_out = tuple(dict.fromkeys(terms.left_out))
 
     def function(self, points: slice) -> Callable[[Mapping[int, Array]], Outcome]:
@@ -83,9 +78,9 @@ class MeasurementProblem:
     def _add_option(self, key: str, found: Uncertain) -> None:
         name, value = ".".join(map(str, (key, *found.path))), found.value
         groups: list[tuple[str, ...]] = [(key,)]
-        if key == "source" and self._split_source:
+        if key == "source" and found.path in self._in_both:
             # An ENR at the input and one at the output frequency are two calibration points.
-            apart = isinstance(value, Quantity) and value.unit == "dB"
+            apart = self.setup.dut.converts and isinstance(value, Quantity) and value.unit == "dB"
             groups = [(key,), ("calibration_source",)] if apart else [(key, "calibration_source")]
         for parts in groups:
             if isinstance(value, Quantity):

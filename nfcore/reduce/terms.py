@@ -11,8 +11,11 @@ import numpy as np
 
 from nfcore.model.diode import DiodeSource
 from nfcore.model.setup import Setup
+from nfcore.model.source import NoiseSource
 from nfcore.model.state import Stage, State
 from nfcore.options.match import Reflection
+from nfcore.options.quantity import Quantity
+from nfcore.options.reader import declarations
 from nfcore.physics import T0, Z0, Array
 from nfcore.reduce.function import stored_source_is_ours
 
@@ -30,22 +33,28 @@ class Term(NamedTuple):
     distribution: str = "normal"
 
 
+def _stated_as_exact(source: NoiseSource) -> list[str]:
+    """The keys that set a source's temperatures, and have no uncertainty."""
+    names = ["enr"] if isinstance(source, DiodeSource) else declarations(type(source))
+    values = {name: getattr(source, name) for name in names}
+    return [f"source.{n}" for n, v in values.items() if isinstance(v, Quantity) and not v.standard]
+
+
 class Terms:
     """The terms of one measurement, and in `left_out` the recipe keys that would give more."""
 
     def __init__(self, setup: Setup, state: State, scatter: dict[str, Array]) -> None:
         self._setup, self._state = setup, state
         self.found: list[Term] = []
-        self.left_out: list[str] = []
-        if isinstance(setup.source, DiodeSource) and setup.source.enr.standard is None:
-            self.left_out.append("source.enr")
+        self.left_out = _stated_as_exact(setup.source)
         for place, size in scatter.items():
             self._add("scatter", (f"scatter_{place}",), size)
-            if np.isnan(size).all():
+            if (np.isnan(size) & np.isfinite(state.temperature_k)).any():
                 self.left_out.append("scatter")
         self._receiver()
         self._stored_source()
         self._dut_input()
+        self._feedback()
         if state.calibration:
             self._calibration()
         if any(correction.stage == Stage.SECOND_STAGE for correction in setup.corrections):
@@ -136,6 +145,24 @@ class Terms:
             pair = {"source.match_change": match.hot_only, **optimum}
             self._product("noise_change", ("t_hot",), pair, steepness * match.hot_only.size * share)
 
+    def _round_trip(self) -> Array:
+        """How much of a reflection gets through the DUT and the output path, there and back."""
+        state, dut = self._state, self._setup.dut
+        size = np.abs(state.dut.round_trip)
+        if not (dut.touchstone or dut.converts) and state.gain is not None:
+            size = np.where(state.gain <= 1, state.gain, 0)  # Taken as passive.
+        for part in state.output_path:
+            size = size * np.abs(part.round_trip)
+        return np.asarray(size)
+
+    def _feedback(self) -> None:
+        """Gain error against the receiver's match, which the source sees through the DUT."""
+        state, match = self._state, self._state.source.match
+        if match and match.hot_only and state.receiver_match:
+            seen = {_RECEIVER_KEY: state.receiver_match.scaled(self._round_trip())}
+            self._product("feedback", ("hot",), {"source.match_change": match.hot_only, **seen})
+            self._product("feedback", ("cold",), {"source.match": match.cold_only, **seen})
+
     def _calibration(self) -> None:
         port = {_RECEIVER_KEY: self._state.receiver_match}
         self._facing_source(("source_receiver", "calibration_gain_error"), "cal_", port)
@@ -143,6 +170,9 @@ class Terms:
     def _dut_output(self) -> None:
         state = self._state
         output, receiver = state.match_at_receiver(), state.receiver_match
+        if output and state.source.match:  # The receiver sees the source through the DUT, too.
+            size = np.hypot(output.size, state.source.match.cold.size * self._round_trip())
+            output = Reflection(size, size, None, output.rayleigh)
         pair = {"dut.output_match": output, _RECEIVER_KEY: receiver}
         if state.calibration:
             self._product("dut_receiver", ("hot", "cold"), pair)

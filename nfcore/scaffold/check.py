@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 import nfcore
 
 NFCORE_API = 1
@@ -13,7 +15,7 @@ class Example(nfcore.Check):
     def review(self, evidence: nfcore.Evidence) -> Iterator[nfcore.Finding]:
         gain_db = evidence.result.gain_db
         if gain_db is not None:
-            below = max(gain_db[gain_db > -999], default=0) - gain_db  # NaN is no answer.
+            below = np.fmax.reduce(gain_db) - gain_db  # NaN, which is no answer, is passed over.
             if (low := below > 3).any():
                 message = f"the gain is up to {below[low].max():.1f} dB down. Retune the filter."
                 yield nfcore.Finding.at(evidence.frequency_hz[low], "example", message)

@@ -13,7 +13,7 @@ class Example(nfcore.Exporter):
     single = True
 
     def export(self, run: nfcore.Run, path: Path) -> None:
-        lines = ["# MHz dB" + (" (simulated)" if run.simulated else "")]
+        lines = [" ".join(["# MHz dB", *run.caveats])]  # A simulated run must say so.
         points = zip(run.frequency_hz / 1e6, run.noise_figure_db, strict=True)
         lines += [f"{megahertz:.6f} {figure:.4f}" for megahertz, figure in points]
         path.write_text("\n".join(lines) + "\n", encoding="utf-8")

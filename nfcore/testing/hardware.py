@@ -53,6 +53,8 @@ def _session(rig: Rig, answers: tuple[str, ...], bench: Bench | None) -> BenchSe
 def switch_rules(trial: Trial) -> Iterator[str]:
     rig = trial.rig()
     switch, source, bench = trial.plugin(rig), rig.setup.source, Bench(rig.setup)
+    if switch.by_hand:
+        return
     with rig.registry.blame(switch):
         simulated = switch.simulate(_session(rig, trial.answers, bench), source)
         with simulated or switch.connect(_session(rig, trial.answers, None), source) as turn:

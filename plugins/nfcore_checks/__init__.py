@@ -27,6 +27,7 @@ def nfcore_checks() -> dict[str, type[nfcore.Check]]:
         "stability": matching.Stability,
         "disagreement": matching.Disagreement,
         "assumed-temperature": paperwork.AssumedTemperature,
+        "unusual-temperature": paperwork.UnusualTemperature,
         "nominal-enr": paperwork.NominalEnr,
         "serial-mismatch": paperwork.SerialMismatch,
         "calibration-expired": paperwork.CalibrationExpired,

@@ -5,16 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from nfcore import Array, Check, Evidence, Finding, Measurement
+from nfcore.physics import ratio
 
 _DB_PER_REFLECTION = 20 / np.log(10)
-_LARGE_GAIN_ERROR_DB = 0.1
+_LARGE_GAIN_ERROR_DB = 0.12
 _AGREEMENT_DB = 0.05
 """What Papez saw with a good source, as the line's length was changed."""
 _OWN_LINES = ("scatter", "corrections.", "mismatch.dut_", "mismatch.receiver_noise")
 
 
 class GainErrorBound(Check):
-    """A gain error that may exceed 0.1 dB and is not corrected."""
+    """A gain error that may exceed 0.12 dB and is not corrected."""
 
     def review(self, evidence: Evidence) -> Iterator[Finding]:
         state, match = evidence.state, evidence.state.source.match
@@ -23,15 +24,17 @@ class GainErrorBound(Check):
         if (change := match.change_bound) is None:
             return
         s11 = evidence.full(state.dut.s11.bound)
-        bound_db = _DB_PER_REFLECTION * change * s11
+        y_db, y = _DB_PER_REFLECTION * change * s11, ratio(evidence.result.y_factor_db)
+        bound_db = np.where(y > 1, y_db * y / (y - 1), y_db)
         if (large := bound_db > _LARGE_GAIN_ERROR_DB).any():
+            at = bound_db.argmax()
             known = match.has_phase and state.dut.s11.gamma is not None
             yield Finding.at(
                 evidence.frequency_hz[large],
                 "gain-error",
                 "this source's on/off match change and the DUT's input match "
-                f"(|S11| {s11[bound_db.argmax()]:.2f}) can shift the result by "
-                f"±{bound_db.max():.2f} dB. Use a low-ENR source or a 10 dB pad, or "
+                f"(|S11| {s11[at]:.2f}) can shift Y by ±{y_db[at]:.2f} dB and the result by "
+                f"±{bound_db[at]:.2f} dB. Use a low-ENR source or a 10 dB pad, or "
                 f"{'' if known else 'give the phases and '}add the gain-error correction.",
             )
 

@@ -10,11 +10,7 @@ import numpy as np
 from nfcore import Check, DiodeSource, Evidence, Finding
 from nfcore.physics import T0
 
-_LEFT_OUT = {
-    "source.enr": "the ENR's uncertainty (source.enr, often ±0.1 to 0.3 dB)",
-    "source": "the uncertainty of the source's temperatures",
-    "scatter": "scatter (take repeats, or state bandwidth and time)",
-}
+_USUAL_K = (230.0, 350.0)
 
 
 def _diodes(evidence: Evidence) -> Iterator[tuple[str, DiodeSource]]:
@@ -42,6 +38,22 @@ class AssumedTemperature(Check):
                 f"dB high. Measure it, and give {' and '.join(f'{k}.temperature' for k in keys)}.",
                 evidence.frequency_hz,
             )
+
+
+class UnusualTemperature(Check):
+    """A diode source far from room temperature: most likely K written for degC."""
+
+    def review(self, evidence: Evidence) -> Iterator[Finding]:
+        for key, source in _diodes(evidence):
+            stated = source.temperature.curve.values
+            if (odd := (stated < _USUAL_K[0]) | (stated > _USUAL_K[1])).any():
+                yield Finding(
+                    "unusual-temperature",
+                    "warning",
+                    f"{key}.temperature is {stated[odd][0]:g} K, far from a room's, and the noise "
+                    "temperature moves by about as many kelvin. Was another unit meant?",
+                    evidence.frequency_hz,
+                )
 
 
 class NominalEnr(Check):
@@ -98,14 +110,17 @@ class BudgetIncomplete(Check):
 
     def review(self, evidence: Evidence) -> Iterator[Finding]:
         if missing := evidence.left_out:
-            terms = [_LEFT_OUT[key] for key in missing if key in _LEFT_OUT]
+            source = [key for key in missing if key.startswith("source.") and "match" not in key]
+            terms = [f"the source's own uncertainty ({', '.join(source)})"] if source else []
+            if "scatter" in missing:
+                terms.append("scatter (take repeats at every point, or state bandwidth and time)")
             if matches := [key for key in missing if "match" in key]:
                 terms.append(f"mismatch ({', '.join(matches)}; often 0.05 to 0.4 dB)")
             if own := [key for key in missing if key.endswith("_uncertainty")]:
                 terms.append(f"the receiver's own error ({', '.join(own)})")
             yield Finding(
                 "budget-incomplete",
-                "warning" if missing[0] in ("source", "source.enr") else "info",
+                "warning" if source else "info",
                 f"the interval is too narrow, as the budget leaves out {'; '.join(terms)}. "
                 "State them in the recipe.",
             )

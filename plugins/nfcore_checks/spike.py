@@ -9,6 +9,7 @@ from nfcore_checks.steadiness import median
 
 _LEAST_DB = 0.15
 _USUAL_STEPS = 7
+_CLOSE = 0.1
 _MOST_NEIGHBOURS = 31
 
 
@@ -23,7 +24,7 @@ class Spike(Check):
         scatter = evidence.result.uncertainty.noise_figure_db.budget.get("scatter", 0 * known)
         least = max(_LEAST_DB, _USUAL_STEPS * np.median(np.nan_to_num(scatter[known])))
         step = np.quantile(np.abs(np.diff(figure)), 0.5, method="lower")
-        height = _narrow(figure)
+        height = _narrow(figure, hertz)
         height[height <= max(least, _USUAL_STEPS * step)] = 0
         # A carrier raises every point that has it within the receiver's bandwidth.
         in_band = int((evidence.readings.bandwidth_hz or 0) / np.median(np.diff(hertz)))
@@ -46,10 +47,16 @@ def _around(figure: Array, reach: int) -> Array:
     return median(figure.take(offsets[:, None] + np.arange(len(figure)), mode="clip"))
 
 
-def _narrow(figure: Array) -> Array:
-    """How far one or two points stand out, up or down. An end may go on with the slope."""
+def _narrow(figure: Array, hertz: Array) -> Array:
+    """How far one or two points stand out, up or down.
+
+    Noise figure may rise steeply at the edge of a band, so an end counts only where it jumps from
+    a close and level neighbourhood.
+    """
     height = np.abs(figure - _around(figure, 2))
-    for end, next_to, third in ((0, 1, 2), (-1, -2, -3)):
-        straight = 2 * figure[next_to] - figure[third]
-        height[end] = min(np.abs(figure[end] - [figure[next_to], figure[third], straight]))
+    for end, inward in ((0, 1), (-1, -1)):
+        at = end + inward * np.arange(4)
+        steps = np.abs(np.diff(figure[at]))
+        close = abs(np.log(hertz[at[0]] / hertz[at[1]])) < _CLOSE
+        height[end] = steps[0] if close and steps[0] > _USUAL_STEPS * steps[1:].max() else 0
     return np.asarray(height)

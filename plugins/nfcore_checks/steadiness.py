@@ -12,16 +12,16 @@ _LEAST_OUTLIER_DB = 0.2
 _LEAST_DRIFT_DB = 0.05
 
 
-def _repeated_levels(evidence: Evidence) -> Iterator[tuple[Array, Array]]:
-    """Each series of repeats in dB, with the scatter that its receiver expects (NaN if none)."""
+def _repeated_levels(evidence: Evidence) -> Iterator[tuple[list[Array], Array]]:
+    """Each step's repeats in dB, with the scatter that its receiver expects (NaN if none)."""
     calibration = evidence.calibration if evidence.setup.calibrates else None
     for readings in (evidence.readings, calibration):
         if readings and len(readings.hot) > 1:
             expected_db = _DB_PER_NEPER * np.fmax.reduce(readings.scatter, axis=0)
             if readings.unit == "ratio":
-                yield db(readings.hot / readings.cold), expected_db * np.sqrt(2)
+                yield [db(readings.hot / readings.cold)], expected_db * np.sqrt(2)
             else:
-                yield from ((db(power), expected_db) for power in (readings.hot, readings.cold))
+                yield [db(readings.hot), db(readings.cold)], expected_db
 
 
 def median(values: Array) -> Array:
@@ -36,8 +36,9 @@ class OutlyingRepeat(Check):
 
     def review(self, evidence: Evidence) -> Iterator[Finding]:
         worst = np.zeros(len(evidence.frequency_hz))
-        for level, expected_db in _repeated_levels(evidence):
-            worst = np.fmax(worst, _outlying(level, expected_db))
+        for levels, expected_db in _repeated_levels(evidence):  # Both states scatter alike.
+            found = _outlying(np.hstack(levels), np.tile(expected_db, len(levels)))
+            worst = np.fmax(worst, found.reshape(len(levels), -1).max(axis=0))
         if worst.any():
             where = format_frequency(evidence.frequency_hz[worst.argmax()])
             yield Finding.at(
@@ -54,9 +55,10 @@ class Drift(Check):
 
     def review(self, evidence: Evidence) -> Iterator[Finding]:
         trend, excess = np.zeros((2, len(evidence.frequency_hz)))
-        for level, expected_db in _repeated_levels(evidence):
-            trend = np.fmax(trend, _trend(level, expected_db))
-            excess = np.fmax(excess, _excess(level, expected_db))
+        for levels, expected_db in _repeated_levels(evidence):
+            for level in levels:
+                trend = np.fmax(trend, _trend(level, expected_db))
+                excess = np.fmax(excess, _excess(level, expected_db))
         if trend.any():
             yield Finding.at(
                 evidence.frequency_hz[trend > 0],
@@ -84,7 +86,7 @@ def _outlying(level: Array, expected_db: Array) -> Array:
     else:  # Of two repeats neither is the odd one, but a pair can be odd among the others.
         typical = farthest[count > 1]
     usual = np.median(typical) if len(typical) else np.inf
-    chance = 12 if count.sum() > 20 else 30
+    chance = 12 if count.sum() > 20 else 20
     limit = np.fmax(max(_LEAST_OUTLIER_DB, chance * usual), 8 * expected_db)
     return np.where(farthest > limit, farthest, 0)
 
@@ -106,7 +108,8 @@ def _trend(level: Array, expected_db: Array) -> Array:
     pooled = np.sqrt(residual.sum() / freedom.sum()) if freedom.any() else np.nan
     scatter = np.fmax(np.fmax(pooled, expected_db), np.where(freedom.any(), own, np.nan))
     known = np.isfinite(expected_db)
-    limit = np.where(known, 5, 5 + 30 / max(freedom.sum(), 1)) * scatter / np.sqrt(spread)
+    chance = max(5, 2.5 + np.sqrt(2 * np.log(level.shape[1])))  # Many points, many tries.
+    limit = np.where(known, chance, chance + 30 / max(freedom.sum(), 1)) * scatter / np.sqrt(spread)
     change = np.abs(slope) * (count - 1)
     return np.where((np.abs(slope) > limit) & (change > _LEAST_DRIFT_DB), change, 0)
 

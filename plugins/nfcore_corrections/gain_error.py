@@ -7,7 +7,7 @@ import numpy as np
 
 import nfcore
 from nfcore import Array, Emission, Stage, State
-from nfcore_corrections.phases import missing_phases, phase_of
+from nfcore_corrections.phases import missing_phases, phase_of, unknown_change
 
 
 def gain_error(gamma_on: Array, gamma_off: Array, s11: Array) -> Array:
@@ -33,6 +33,9 @@ class GainError(nfcore.Correction):
 
     def faults(self, setup: nfcore.Setup) -> Iterator[nfcore.OptionError]:
         return missing_phases(setup, "gain-error", {"source", "dut.input_match"})
+
+    def review(self, evidence: nfcore.Evidence) -> Iterator[nfcore.Finding]:
+        return unknown_change(evidence)
 
     def apply(self, state: State) -> State:
         hot = state.hot / _facing(state.source, phase_of(state.dut.s11))

@@ -68,7 +68,7 @@ class _Loss(nfcore.Correction):
         if self.loss.network:
             s = self.loss.network.s_at(hertz)
             return Passive(
-                transmission=np.abs(s[:, 1, 0]) ** 2 * ratio(stated_db - loss_db),
+                transmission=(1 - np.abs(s[:, 1, 1]) ** 2) * ratio(-loss_db),
                 round_trip=s[:, 0, 1] * s[:, 1, 0] * ratio(stated_db - for_reflections),
                 temperature_k=temperature_k,
                 s11=s[:, 0, 0],

@@ -13,11 +13,11 @@ import numpy as np
 import nfcore
 from nfcore import Array, Emission, Match, Network, OptionError, Quantity, Stage, State, options
 from nfcore.physics import T0, format_frequency
-from nfcore_corrections.phases import missing_phases, phase_of
+from nfcore_corrections.phases import missing_phases, phase_of, unknown_change
 
 _PORTS = {"source", "calibration_source", "dut.input_match", "dut.output_match", "receiver.match"}
 _REMOVES = {"source_dut", "gain_error", "dut_noise", "dut_receiver"}
-_REMOVES |= {"source_receiver", "calibration_gain_error"}
+_REMOVES |= {"source_receiver", "calibration_gain_error", "feedback"}
 _ABSURD = 0.3
 """4 T0 Rn Gopt is never below Tmin. NFmin is not used here, so a file may be somewhat off."""
 
@@ -119,6 +119,9 @@ class Mismatch(nfcore.Correction):
             _, gamma_opt, rn = noise.file.noise
             noise = ReceiverNoise(rn=Quantity(rn, "ohm"), gamma_opt=Match(gamma_opt, True))
         return bench.with_defaults("receiver", rn=noise.rn, gamma_opt=noise.gamma_opt)
+
+    def review(self, evidence: nfcore.Evidence) -> Iterator[nfcore.Finding]:
+        return unknown_change(evidence)
 
     def apply(self, state: State) -> State:
         step, dut, port = state.calibration, state.dut, phase_of(state.receiver_match)

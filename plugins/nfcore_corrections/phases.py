@@ -30,6 +30,20 @@ def missing_phases(setup: nfcore.Setup, name: str, ports: set[str]) -> Iterator[
                 )
 
 
+def unknown_change(evidence: nfcore.Evidence) -> Iterator[nfcore.Finding]:
+    """A source with one match for both states leaves a vector correction no gain error to find."""
+    match, s11 = evidence.state.source.match, evidence.state.dut.s11
+    if match and s11 and match.hot_only is None:
+        yield nfcore.Finding(
+            "assumed-match",
+            "warning",
+            "the source has one match for both states, so gain error is neither corrected nor "
+            f"budgeted; a 15 dB source may give ±{0.4 * s11.size.max():.2f} dB here. Give "
+            "source.match_on and match_off, or match_change = 0 if it truly does not change.",
+            evidence.frequency_hz,
+        )
+
+
 def _otherwise(name: str) -> str:
     return f"With sizes alone no correction is valid: remove {name}, and the budget covers it."
 

@@ -66,7 +66,7 @@ class SecondStage(nfcore.Correction):
         return bench if bench.dut.loss else bench.with_defaults("dut", gain=self.dut_gain)
 
     def review(self, evidence: nfcore.Evidence) -> Iterator[nfcore.Finding]:
-        if self.calibration is None:
+        if self.calibration is None or evidence.setup.calibrates:
             return
         tuned_hz, known_hz = evidence.state.output_hz, self.calibration.frequency_hz
         place = np.interp(tuned_hz, known_hz, np.arange(len(known_hz)))

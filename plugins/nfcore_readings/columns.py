@@ -21,6 +21,7 @@ _NAMES |= {
     f"cal_{role}": rf"{_CAL}_?{_POWER.format(word)}|{_POWER.format(word)}_{_CAL}"
     for role, word in _STATES.items()
 }
+_STATE_WORD = re.compile(r"(?<![a-z])(hot|cold|off|cal)(?![a-z])", re.IGNORECASE)
 _IN_ORDER = {2: ("y",), 3: ("hot", "cold"), 5: ("hot", "cold", "cal_hot", "cal_cold")}
 _POWER_UNITS = ("dBm", "dB", "dBFS", "W", "mW", "linear", "dBW", "uW", "nW", "pW")
 
@@ -187,7 +188,8 @@ def _roles(
 ) -> tuple[dict[str, list[int]], tuple[nfcore.Finding, ...]]:
     """The columns of each reading: as the recipe says, by their names, or by their order."""
     roles = {role: found for role in _NAMES if (found := _find(table, getattr(columns, role)))}
-    if not roles and not any(table.names) and len(table.numeric) in _IN_ORDER:
+    told = _STATE_WORD.search(" ".join(table.notes))  # Perhaps a header that was not understood.
+    if not (roles or told or any(table.names)) and len(table.numeric) in _IN_ORDER:
         order = _IN_ORDER[len(table.numeric)]
         others = [column for column in table.numeric if column != first]
         finding = nfcore.Finding(

@@ -99,13 +99,14 @@ class _Weights:
 def _places(problem: Problem, key: str) -> tuple[str, ...] | None:
     """Where an input in dB enters: an ENR, by the converter switch, or a loss, by section 5.5."""
     setup, (table, _, option) = problem.setup, key.rpartition(".")
-    two_sources = setup.measures_gain and (setup.dut.converts or setup.calibration_source)
+    second = setup.calibration_source and not setup.one_source
+    two_sources = setup.measures_gain and (setup.dut.converts or second)
     if table == "calibration_source":
         return ("receiver",)
     if table == "source":
         if not two_sources:
             return ("enr",)
-        return ("system", "gain") if setup.calibration_source else ("system", "receiver", "gain")
+        return ("system", "gain") if second else ("system", "receiver", "gain")
     stage = getattr(dict(setup.plugins()).get(table), "stage", None)
     if option == "loss" and stage == Stage.INPUT:
         return ("system", "gain") if two_sources else ("input",)

@@ -44,7 +44,7 @@ def version_1(form="MA", z0=50, unit="GHz", s_at=(0.5, 2), noise_at=(0.8, 1.2)):
 
 
 def version_2(form="MA", order="12_21", z=(50, 50)):
-    s, opt = referred_to(*z)
+    s, opt = referred_to(*z)[0], GAMMA_OPT  # [Reference] has no effect on the noise block.
     row = [pair(each, form) for each in (s if order == "12_21" else s.T).ravel()]
     return (
         f"[Version] 2.0\n# GHz S {form} R 50\n[Number of Ports] 2\n[Two-Port Data Order] {order}\n"

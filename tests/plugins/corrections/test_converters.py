@@ -30,6 +30,7 @@ DOWN = {"kind": "downconverter", "lo": "900 MHz"}
         ({"kind": "downconverter", "intermediate": "28 MHz", "sideband": "lower"}, 1324, 28, 1352),
         ({"kind": "downconverter", "intermediate": "28 MHz", "sideband": "both"}, 1296, 28, 1268),
         ({"kind": "upconverter", "lo": "800 MHz"}, 800, 2096, 2896),
+        ({"kind": "upconverter", "lo": "800 MHz", "sideband": "both"}, 800, 2096, 2896),
         ({"kind": "upconverter", "lo": "2000 MHz", "sideband": "lower"}, 2000, 704, 2704),
         ({"kind": "upconverter", "intermediate": "2000 MHz", "sideband": "upper"}, 704, 2000, 2704),
     ],
