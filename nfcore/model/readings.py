@@ -122,7 +122,7 @@ class Readings:
         self, frequency_hz: Array, arrays: dict[str, Array], findings: tuple[Finding, ...]
     ) -> "Readings":
         return Readings.from_arrays(
-            arrays,
+            arrays | {name: _shared(arrays[name]) for name in ("scatter", "time")},
             frequency_hz=frequency_hz,
             unit=self.unit,
             bandwidth_hz=self.bandwidth_hz,
@@ -140,6 +140,12 @@ class Readings:
             observed = np.sqrt(squares / (count * (count - 1)))
             expected = np.sqrt((np.where(taken, self.scatter, 0) ** 2).sum(axis=0)) / count
         return Mean(mean, np.fmax(np.where(count > 1, observed, np.nan), expected))
+
+
+def _shared(values: Array) -> Array:
+    """An array that is one value throughout, held as that one value."""
+    uniform = values.size and (np.isnan(values).all() or values.min() == values.max())
+    return np.broadcast_to(values[0, 0], values.shape) if uniform else values
 
 
 def _merged(findings: list[Finding]) -> tuple[Finding, ...]:
