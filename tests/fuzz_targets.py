@@ -84,7 +84,7 @@ def touchstone(data):
 def replies(data):
     reply = data.decode("latin-1")
     with contextlib.suppress(ValueError):  # The driver words this one for the user.
-        list(map(in_words, parse_reading(reply).codes))
+        list(map(in_words, parse_reading(reply).errors))
     for ask in (lambda t: t.numbers("A?"), Transport.complete, Transport.errors):
         with contextlib.suppress(nfcore.BenchError):
             ask(Transport(_Parrot(reply), log=len))
