@@ -87,7 +87,7 @@ def test_it_allows_a_nanodecibel_for_rounding(error_db, status):
 
 def install(monkeypatch, version, kelvin):
     """A distribution with one correction, in a folder of its own on the path."""
-    folder = Path(f"site-{version}").resolve()
+    folder = Path(f"site-{version}-{kelvin}").resolve()
     about = folder / f"offsets-{version}.dist-info"
     about.mkdir(parents=True)
     module = f"offsets_{folder.parent.name}_{kelvin}_{version.replace('.', '_')}"
@@ -127,7 +127,15 @@ def test_without_its_plugin_a_run_still_shows_reports_and_exports():
     assert cli("compare", "run.h5", "run.h5").status == 0
 
 
+@pytest.mark.usefixtures("_made_with_a_plugin")
+def test_other_code_under_the_same_version_still_fails(monkeypatch):
+    install(monkeypatch, "1.0", kelvin=6)
+    done = verify()
+    assert (done.status, done.json["cause"], done.json["changed"]) == (1, "unknown", [])
+
+
 def test_a_plugin_file_that_was_edited_is_not_blamed_on_the_run_file():
     saved_run(corrections=[{"use": "offset"}], plugins=[write_plugin(5)])
     done = verify("--plugin", write_plugin(50))
-    assert (done.status, done.json["cause"], done.json["changed"]) == (1, "unknown", [])
+    assert (done.status, done.json["cause"], done.json["changed"]) == (1, "software", [])
+    assert "offset.py" in done.json["software"][0]
