@@ -3,7 +3,7 @@
 import atexit
 import functools
 import gc
-import importlib.util
+import importlib
 import json
 import os
 import signal
@@ -61,8 +61,6 @@ def build_app(only: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in (only,) if only in _COMMANDS else _COMMANDS:
-        if importlib.util.find_spec(f"nfcore.cli.{name}") is None:
-            continue
         module = importlib.import_module(f"nfcore.cli.{name}")
         if hasattr(module, "group"):
             app.add_typer(module.group, name=name)

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from nfcore.errors import InputError, NfcoreError
+from nfcore.files.checksums import audit
 from nfcore.files.hdf5 import open_run_file
 from nfcore.files.text import excerpt
 from nfcore.jobs.provenance import software
@@ -17,7 +18,6 @@ from nfcore.physics import T0, Array, format_frequency
 from nfcore.present import recorded
 from nfcore.reduce.run import reduce_run
 from nfcore.registry import Registry
-from nfcore.runfile.checksums import audit
 from nfcore.runfile.names import unit_of
 from nfcore.runfile.read import read_run, stored_inputs
 

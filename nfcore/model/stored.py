@@ -29,6 +29,7 @@ class StoredCalibration:
     @classmethod
     def parse(cls, raw: Any, reader: OptionReader) -> "StoredCalibration":
         """The parser for `options.custom`."""
+        from nfcore.files.checksums import audit
         from nfcore.files.hdf5 import open_run_file
 
         file = reader.file(raw)
@@ -37,6 +38,8 @@ class StoredCalibration:
                 raise InputError(
                     f"{file.name} holds no finished calibration step. Name a run that made one."
                 )
+            if changed := next(audit(root, skip=("/measurements", "/inputs")), None):
+                raise InputError(f"{file.name} was changed: {changed}. Use another copy of it.")
             stored, source = (root.group("calibration").group(n) for n in ("readings", "source"))
             tuned_hz, name = source.array("tuned_hz"), f"the calibration in {file.name}"
             curves = {

@@ -8,6 +8,7 @@ from nfcore.model.result import Measurement
 from nfcore.physics import Array
 
 NO_ANSWER = "no answer"
+_NONE = 1e-7
 _MOST_DECIMALS = {"noise_figure_db": 3, "gain_db": 3, "noise_temperature_k": 2}
 
 
@@ -25,7 +26,7 @@ def with_uncertainty(result: Measurement, name: str, index: int) -> str:
     def shown(number: float) -> str:
         return "?" if np.isnan(number) else f"{round(number, decimals) + 0.0:.{max(decimals, 0)}f}"
 
-    if up == down == 0:
+    if up < _NONE and down < _NONE:  # Errors that cancel leave rounding.
         return shown(value)
     if abs(up - down) <= 0.25 * half:
         return f"{shown(value)} ± {shown((up + down) / 2)}"

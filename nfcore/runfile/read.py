@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from nfcore.files.checksums import audit
 from nfcore.files.hdf5 import Group, open_run_file
 from nfcore.files.store import InputFile, Recording
 from nfcore.files.text import excerpt
@@ -27,7 +28,6 @@ from nfcore.model.result import (
 )
 from nfcore.model.uncertainty import Interval, Uncertainty
 from nfcore.physics import Array
-from nfcore.runfile.checksums import audit
 from nfcore.runfile.names import is_plain_file_name, unescape
 
 _DERIVED = ("results", "uncertainty", "corrections", "conditions", "limits", "findings")

@@ -6,8 +6,8 @@ from typing import Any, final
 import h5py
 import numpy as np
 
+from nfcore.files.checksums import checksum, describe, seal
 from nfcore.physics import Array
-from nfcore.runfile.checksums import checksum, describe, seal
 from nfcore.runfile.names import escape, unit_of
 
 _CHUNK_BYTES = 1 << 22

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from hypothesis import given
@@ -67,6 +68,14 @@ def test_an_earlier_calibration_with_another_source_brings_its_own_error():
     assert "interpolated-calibration" in codes(result)
     with pytest.raises(nfcore.InputError, match=r"calibration in cal\.h5 covers 1 GHz to 2 GHz"):
         reduce([friis_row(3e9)[:3]], corrections=corrections)
+
+
+def test_an_edited_calibration_is_refused():
+    corrections = earlier_run(source())
+    with h5py.File("cal.h5", "r+") as file:
+        file["calibration/readings/hot"][0, 0] *= 1.01
+    with pytest.raises(nfcore.InputError, match=r"cal\.h5 was changed: /calibration/readings/hot"):
+        reduce(corrections=corrections)
 
 
 def test_a_simulated_calibration_cannot_serve_a_real_run():
