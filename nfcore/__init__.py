@@ -8,11 +8,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from nfcore import instruments, options, physics
+    from nfcore import instruments, options, physics, testing
     from nfcore.errors import BenchError, InputError, NfcoreError, OptionError
     from nfcore.files.store import InputFile, Recording
     from nfcore.files.table import Table
-    from nfcore.files.touchstone import Network, NoiseParameters
+    from nfcore.files.touchstone import Network
     from nfcore.hookspecs import hookimpl
     from nfcore.jobs.measure import run
     from nfcore.model.correction import Correction
@@ -65,7 +65,6 @@ __all__ = [
     "Measurement",
     "Network",
     "NfcoreError",
-    "NoiseParameters",
     "NoiseSource",
     "OptionError",
     "OptionReader",
@@ -97,13 +96,14 @@ __all__ = [
     "physics",
     "run",
     "serve",
+    "testing",
 ]
 
 _HOMES = {
     "errors": "BenchError InputError NfcoreError OptionError",
     "files.store": "InputFile Recording",
     "files.table": "Table",
-    "files.touchstone": "Network NoiseParameters",
+    "files.touchstone": "Network",
     "hookspecs": "hookimpl",
     "jobs.measure": "run",
     "model.correction": "Correction",

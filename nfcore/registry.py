@@ -198,7 +198,7 @@ def _entry_points() -> list[tuple[Provider, metadata.EntryPoint]]:
 
 @cache
 def _entry_points_on(search_path: tuple[str, ...]) -> list[tuple[Provider, metadata.EntryPoint]]:
-    """Scanning for entry points is slow, so it is done once for each `sys.path`."""
+    """Scanning is slow, so it is done once for each `sys.path`, which is only the cache's key."""
     found, known = [], {}
     for point in metadata.entry_points(group="nfcore"):
         if id(point.dist) not in known:

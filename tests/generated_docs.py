@@ -5,7 +5,7 @@ import inspect
 import attrs
 
 import nfcore
-from nfcore.jobs.new_plugin import HOOKS, SCAFFOLD
+from nfcore.jobs.new.plugin import HOOKS, SCAFFOLD
 from nfcore.model import simulation
 from nfcore.model.limits import Limit
 from nfcore.present.catalogue import default_text, describe_options

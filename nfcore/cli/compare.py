@@ -35,8 +35,8 @@ def command(
     as_json: common.AsJson = False,
 ) -> None:
     """Show differences and whether they are significant; for many runs, a control chart."""
-    from nfcore.jobs.compare import compare
-    from nfcore.jobs.difference import Sharing
+    from nfcore.jobs.compare.difference import Sharing
+    from nfcore.jobs.compare.job import compare
     from nfcore.present.comparison import comparison_document, show_comparison
     from nfcore.present.terminal import say, terminal
     from nfcore.runfile.atomic import claim_output, replacing

@@ -21,7 +21,7 @@ def recipe(
     as_json: common.AsJson = False,
 ) -> None:
     """Write a recipe that is ready to simulate. `nfcore recipes` lists the shipped ones."""
-    from nfcore.jobs.new_recipe import new_recipe
+    from nfcore.jobs.new.recipe import new_recipe
 
     written = new_recipe(name, shipped, force=force)
     _tell(written, [f"nfcore run {_quoted(written[0])} --simulate --yes"], as_json=as_json)
@@ -41,7 +41,7 @@ def plugin(
     as_json: common.AsJson = False,
 ) -> None:
     """Write an installable plugin package, with a working example, a recipe and tests."""
-    from nfcore.jobs.new_plugin import new_plugin
+    from nfcore.jobs.new.plugin import new_plugin
 
     folder = Path(name)
     steps = [

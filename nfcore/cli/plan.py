@@ -36,7 +36,7 @@ def command(
     from nfcore.jobs.load import load_recipe
     from nfcore.jobs.plan.job import make_plan
     from nfcore.present.as_json import run_document
-    from nfcore.present.planning import plot_variation, show_plan
+    from nfcore.present.planning import show_plan
     from nfcore.present.terminal import terminal
     from nfcore.registry import Registry
     from nfcore.runfile.atomic import claim_output, replacing
@@ -58,8 +58,10 @@ def command(
     else:
         show_plan(run, plan, terminal())
     if output:
+        from nfcore.present.planning_plot import variation_figure
+
         with replacing(output) as temporary:
-            plot_variation(run.title, plan["vary"], temporary)
+            variation_figure(run.title, plan["vary"]).savefig(temporary, dpi=110)
         print(f"\nPlotted in {output}", file=sys.stderr if as_json else sys.stdout)
 
 

@@ -5,7 +5,7 @@ from nfcore.cli import common
 
 def command(as_json: common.AsJson = False) -> None:
     """List the shipped recipes, for `new recipe --from`."""
-    from nfcore.jobs.new_recipe import shipped_titles
+    from nfcore.jobs.new.recipe import shipped_titles
 
     titles = shipped_titles()
     if as_json:

@@ -10,7 +10,7 @@ from nfcore.cli import common
 from nfcore.errors import BenchError, InputError
 
 if TYPE_CHECKING:
-    from nfcore.jobs.batch import Batch
+    from nfcore.jobs.reprocess.batch import Batch
 
 
 def command(
@@ -35,10 +35,10 @@ def command(
 ) -> None:
     """Make a new result from a run's stored readings."""
     from nfcore.cli.progress import TerminalOperator
-    from nfcore.jobs.batch import Batch
     from nfcore.jobs.measure import require_an_answer
     from nfcore.jobs.paths import find_runs, make_folder, means_folder
-    from nfcore.jobs.reprocess import Change, reprocess
+    from nfcore.jobs.reprocess.batch import Batch
+    from nfcore.jobs.reprocess.job import Change, reprocess
     from nfcore.registry import Registry
 
     sources, change, path = find_runs(runs), Change(tuple(settings or ()), recipe), Path(output)

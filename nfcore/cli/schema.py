@@ -19,9 +19,9 @@ def command(
     as_json: common.AsJson = False,
 ) -> None:
     """Print a JSON Schema for recipes, so that an editor can complete and check them."""
-    from nfcore.jobs.new_recipe import write_all
     from nfcore.recipe.schema import recipe_schema
     from nfcore.registry import Registry
+    from nfcore.runfile.atomic import write_all
 
     with common.working():
         registry = Registry(plugins or ())

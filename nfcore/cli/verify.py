@@ -7,7 +7,7 @@ import typer
 from nfcore.cli import common
 
 if TYPE_CHECKING:
-    from nfcore.jobs.verify import Verification
+    from nfcore.jobs.reprocess.verify import Verification
 
 _MOST_LINES = 8
 _CAUSES = {
@@ -26,7 +26,7 @@ def command(
     import attrs
 
     from nfcore.files.text import printable
-    from nfcore.jobs.verify import verify
+    from nfcore.jobs.reprocess.verify import verify
     from nfcore.registry import Registry
 
     with common.working():

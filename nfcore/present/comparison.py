@@ -13,9 +13,9 @@ from nfcore.physics import format_frequency, format_span
 from nfcore.present.terminal import megahertz, plain_table, say
 
 if TYPE_CHECKING:
-    from nfcore.jobs.compare import Comparison, History, Pair
-    from nfcore.jobs.control import Chart
-    from nfcore.jobs.difference import Difference, Item
+    from nfcore.jobs.compare.control import Chart
+    from nfcore.jobs.compare.difference import Difference, Item
+    from nfcore.jobs.compare.job import Comparison, History, Pair
 
 TITLES = {"noise_figure_db": "Noise figure", "gain_db": "Gain"}
 _VERDICTS = {True: "SIGNIFICANT", False: "not significant", None: "cannot be judged"}

@@ -14,7 +14,7 @@ from nfcore.present import canvas
 from nfcore.present.comparison import TITLES, chart_verdict
 
 if TYPE_CHECKING:
-    from nfcore.jobs.compare import Comparison
+    from nfcore.jobs.compare.job import Comparison
 
 _MOST_CHARTS = 20
 

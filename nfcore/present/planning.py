@@ -1,6 +1,5 @@
-"""A plan on the terminal, and its variation as a plot. Both read the plan's JSON document."""
+"""A plan on the terminal, from the plan's JSON document."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -71,7 +70,7 @@ def _show_advice(plan: dict[str, Any], console: Console) -> None:
         say(console, "", f"  No help: {', '.join(rest)} dB.")
 
 
-def _label(axis: dict[str, Any]) -> str:
+def axis_label(axis: dict[str, Any]) -> str:
     return printable(f"{axis['key']} ({axis['unit']})" if axis["unit"] else axis["key"])
 
 
@@ -82,56 +81,15 @@ def _cell(value: float) -> str:
 def _show_variation(axes: list[dict[str, Any]], grids: dict[str, Any], console: Console) -> None:
     widths = grids["uncertainty_db"]
     if len(axes) == 1:
-        table = plain_table(_label(axes[0]), "Meter dB", "Noise figure dB", "± dB", "")
+        table = plain_table(axis_label(axes[0]), "Meter dB", "Noise figure dB", "± dB", "")
         table.columns[-1].justify = "left"
         lengths = np.nan_to_num(_BAR * widths / np.nanmax(widths, initial=1e-9)).round().astype(int)
         columns = zip(grids["meter_db"], grids["noise_figure_db"], widths, lengths, strict=True)
         rows = [[*map(_cell, values), "#" * length] for *values, length in columns]
     else:
-        say(console, "", f"± dB of the noise figure, with {_label(axes[1])} across:")
-        table = plain_table(_label(axes[0]), *(f"{value:.4g}" for value in axes[1]["values"]))
+        say(console, "", f"± dB of the noise figure, with {axis_label(axes[1])} across:")
+        table = plain_table(axis_label(axes[0]), *(f"{value:.4g}" for value in axes[1]["values"]))
         rows = [list(map(_cell, row)) for row in widths]
     for value, row in zip(axes[0]["values"], rows, strict=True):
         table.add_row(*map(Text, (f"{value:.4g}", *row)))
     console.print(table)
-
-
-def plot_variation(title: str, varied: dict[str, Any], path: Path) -> None:
-    """One column of plots for each measurement, in the format that the suffix of `path` names."""
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    axes, measurements = varied["axes"], varied["measurements"]
-    with matplotlib.rc_context({"text.parse_math": False, "axes.grid": True, "grid.alpha": 0.3}):
-        figure = Figure(figsize=(7 * len(measurements), 5.5), layout="constrained")
-        figure.suptitle(printable(f"{title} (simulated)"))
-        panels = figure.subplots(3 - len(axes), len(measurements), sharex=True, squeeze=False)
-        for column, grids in zip(panels.T, measurements, strict=True):
-            if len(measurements) > 1:
-                column[0].set_title(printable(grids["name"]))
-            (_plot_one if len(axes) == 1 else _plot_two)(column, axes, grids)
-            top = 1.15 * np.nanmax(grids["uncertainty_db"], initial=1e-3)
-            column[-1].set(xlabel=_label(axes[0]), ylabel="95 % uncertainty (± dB)", ylim=(0, top))
-        figure.savefig(path, dpi=110)
-
-
-def _plot_one(panels: Any, axes: list[dict[str, Any]], grids: dict[str, Any]) -> None:
-    x, figure, width = axes[0]["values"], grids["noise_figure_db"], grids["uncertainty_db"]
-    panels[0].plot(x, grids["meter_db"], "--", color="C3", label="a plain meter")
-    panels[0].plot(x, figure, color="C0", label="nfcore, with its 95 % interval")
-    panels[0].fill_between(x, figure - width, figure + width, color="C0", alpha=0.15, linewidth=0)
-    panels[0].set_ylabel("Noise figure (dB)")
-    panels[0].legend()
-    panels[1].plot(x, width, color="C0")
-
-
-def _plot_two(panels: Any, axes: list[dict[str, Any]], grids: dict[str, Any]) -> None:
-    import matplotlib
-
-    second = axes[1]["values"]
-    colours = matplotlib.colormaps["viridis"](np.linspace(0, 0.9, len(second)))
-    for index, (value, widths) in enumerate(zip(second, grids["uncertainty_db"].T, strict=True)):
-        named = index % (1 + len(second) // 12) == 0
-        label = f"{value:.4g}" if named else None
-        panels[0].plot(axes[0]["values"], widths, color=colours[index], label=label)
-    panels[0].legend(title=_label(axes[1]))

@@ -42,5 +42,15 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
+def write_all(files: dict[Path, bytes], *, force: bool) -> list[Path]:
+    """Write every file, once it is clear that each one may be written."""
+    for path in files:
+        claim_output(path, force=force)
+    for path, data in files.items():
+        with replacing(path) as temporary:
+            temporary.write_bytes(data)
+    return list(files)
+
+
 def _beside(path: Path) -> Path:
     return path.with_name(f".{path.stem}.{secrets.token_hex(4)}.part{path.suffix}")

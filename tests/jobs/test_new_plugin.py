@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from nfcore import hookspecs
-from nfcore.jobs.new_plugin import HOOKS
+from nfcore.jobs.new.plugin import HOOKS
 from support import cli
 
 

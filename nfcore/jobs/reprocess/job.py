@@ -14,9 +14,9 @@ from nfcore.errors import InputError
 from nfcore.files.hdf5 import open_run_file
 from nfcore.files.store import FileStore, InputFile, Recording, Text, locate
 from nfcore.files.text import excerpt
-from nfcore.jobs.acquired import needs_new_readings
 from nfcore.jobs.load import build_recipe
 from nfcore.jobs.provenance import software
+from nfcore.jobs.reprocess.acquired import needs_new_readings
 from nfcore.model.result import RecipeRecord, Run
 from nfcore.model.setup import Setup
 from nfcore.options.reader import Section

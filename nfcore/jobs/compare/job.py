@@ -9,8 +9,8 @@ import numpy as np
 
 from nfcore.errors import InputError
 from nfcore.files.text import excerpt
-from nfcore.jobs.control import FEWEST_RUNS, Chart, control_chart
-from nfcore.jobs.difference import (
+from nfcore.jobs.compare.control import FEWEST_RUNS, Chart, control_chart
+from nfcore.jobs.compare.difference import (
     Difference,
     Item,
     Sharing,

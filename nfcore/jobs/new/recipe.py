@@ -6,12 +6,12 @@ from pathlib import Path
 
 from nfcore.errors import InputError
 from nfcore.options.reader import describe, suggest
-from nfcore.runfile.atomic import claim_output, replacing
+from nfcore.runfile.atomic import write_all
 
 
 def shipped_folder() -> Path:
     """Inside the package in a wheel; beside it in an editable install."""
-    package = Path(__file__).parent.parent
+    package = Path(__file__).parents[2]
     return package / "recipes" if (package / "recipes").is_dir() else package.parent / "recipes"
 
 
@@ -38,16 +38,6 @@ def new_recipe(name: str, shipped: str, *, force: bool) -> list[Path]:
         if not (path.is_file() and path.read_bytes() == data):
             copies[path] = data
     return write_all(copies, force=force)
-
-
-def write_all(files: dict[Path, bytes], *, force: bool) -> list[Path]:
-    """Write every file, once it is clear that each one may be written."""
-    for path in files:
-        claim_output(path, force=force)
-    for path, data in files.items():
-        with replacing(path) as temporary:
-            temporary.write_bytes(data)
-    return list(files)
 
 
 def _named_files(recipe: Path) -> Iterator[Path]:

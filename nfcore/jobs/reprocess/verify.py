@@ -12,7 +12,7 @@ from nfcore.files.checksums import audit
 from nfcore.files.hdf5 import open_run_file
 from nfcore.files.text import excerpt
 from nfcore.jobs.provenance import software
-from nfcore.jobs.reprocess import Change, rebuild
+from nfcore.jobs.reprocess.job import Change, rebuild
 from nfcore.model.result import RESULTS, UNCERTAIN, Measurement, Run
 from nfcore.physics import T0, Array, format_frequency
 from nfcore.present import recorded

@@ -7,11 +7,11 @@ from typing import Any
 import tomli_w
 
 from nfcore.errors import InputError
-from nfcore.jobs.new_recipe import write_all
 from nfcore.options.reader import describe, suggest
 from nfcore.registry import KINDS, Registry
+from nfcore.runfile.atomic import write_all
 
-SCAFFOLD = Path(__file__).parent.parent / "scaffold"
+SCAFFOLD = Path(__file__).parents[2] / "scaffold"
 HOOKS = {kind: hook for kind, (hook, _) in KINDS.items()} | {"observer": "nfcore_observe"}
 _BENCH: dict[str, Any] = {
     "recipe": 1,

@@ -17,7 +17,7 @@ import attrs
 
 from nfcore.errors import NfcoreError
 from nfcore.jobs.measure import require_an_answer
-from nfcore.jobs.reprocess import Change, reprocess
+from nfcore.jobs.reprocess.job import Change, reprocess
 from nfcore.registry import PluginWarning, Registry
 
 _MOST_WORKERS = 61

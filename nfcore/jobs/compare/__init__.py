@@ -1,0 +1,1 @@
+"""Differences between runs, whether they are significant, and control charts."""

@@ -1,0 +1,1 @@
+"""What `nfcore new` writes."""

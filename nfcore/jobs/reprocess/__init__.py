@@ -1,0 +1,1 @@
+"""Results made again from a run's stored readings: to change them, or to verify them."""
