@@ -151,6 +151,10 @@ class Registry:
     def _add_file(self, path: Path) -> None:
         if path.suffix != ".py" or not path.is_file():
             raise InputError(f"--plugin {path}: there is no such Python file.")
+        modules = (sys.modules.get(offer.provider.module) for offer in self.offers)
+        installed = {getattr(module, "__file__", None) for module in modules} - {None}
+        if any(path.samefile(str(file)) for file in installed if Path(str(file)).exists()):
+            return
         failures = len(self.failures)
         version = hashlib.sha256(path.read_bytes()).hexdigest()[:12]
         self._add(Provider(path.name, version, str(path)), lambda: _import_file(path))

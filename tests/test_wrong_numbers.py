@@ -86,6 +86,14 @@ def test_a_tables_column_of_uncertainty(titles, cells, standard):
     assert budget["source.enr"] == pytest.approx([standard])
 
 
+def test_a_column_of_uncertainty_can_be_named():
+    Path("e.csv").write_text("Frequenz (GHz);Fehler (dB);Wert (dB)\n1;0,2;15\n")
+    with pytest.raises(nfcore.InputError, match=r"2 Fehler \(dB\), 3 Wert.*value = N"):
+        reduce(source=source("e.csv"))
+    result = reduce(source=source({"file": "e.csv", "columns": {"uncertainty": 2}}))
+    assert result.uncertainty.noise_figure_db.budget["source.enr"] == pytest.approx([0.1])
+
+
 def test_a_loads_table_has_its_uncertainty_and_the_other_load_is_told_as_left_out():
     Path("t.csv").write_text("Frequency (GHz),T (C),Uncertainty (C)\n1,-196.15,2\n")
     result = reduce(
@@ -106,6 +114,11 @@ def test_a_linear_column_is_not_taken_for_db(head):
 def test_scatter_that_is_unknown_at_one_point_is_told():
     rows = [friis_row(1e9), friis_row(1e9, figure=3.1), friis_row(2e9)]
     assert "scatter" in finding(reduce(rows), "budget-incomplete").message
+
+
+def test_a_noise_factor_below_zero_everywhere_is_no_valid_point():
+    with pytest.raises(nfcore.BenchError, match=r"no valid point.*impossible"):
+        reduce([[1e9, 1e-9, 1e-12]], source=source("5 dB", temperature="300 K"))
 
 
 def test_kelvin_for_celsius_is_flagged():

@@ -1,6 +1,8 @@
 """The person at the bench."""
 
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
@@ -48,6 +50,8 @@ class Operator:
         self.pause()
         notebook = "ipykernel" in sys.modules
         if not notebook:
+            if _interactive():  # A terminal would break the line in mid-word.
+                prompt = textwrap.fill(prompt, shutil.get_terminal_size().columns - 2) + " "
             print(printable(prompt), end="", file=sys.stderr, flush=True)
         try:
             answer = input(prompt if notebook else "")

@@ -65,7 +65,8 @@ def build_app(only: str | None = None) -> typer.Typer:
         if hasattr(module, "group"):
             app.add_typer(module.group, name=name)
         else:
-            app.command(name)(_telling_interrupts(module.command))
+            summary = module.command.__doc__.partition(". ")[0].partition("\n")[0].rstrip(".")
+            app.command(name, short_help=f"{summary}.")(_telling_interrupts(module.command))
     return app
 
 

@@ -42,7 +42,9 @@ def print_json(document: dict[str, Any]) -> None:
     print()
 
 
-def print_run(run: "Run", *, as_json: bool, every_point: bool = False) -> None:
+def print_run(
+    run: "Run", *, as_json: bool, every_point: bool = False, budget: bool = False
+) -> None:
     if as_json:
         from nfcore.present.as_json import run_document
 
@@ -50,7 +52,7 @@ def print_run(run: "Run", *, as_json: bool, every_point: bool = False) -> None:
     else:
         from nfcore.present.terminal import show_run, terminal
 
-        show_run(run, terminal(), every_point=every_point)
+        show_run(run, terminal(), every_point=every_point, budget=budget)
 
 
 def finish(run: "Run", *, as_json: bool) -> None:

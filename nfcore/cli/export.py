@@ -17,7 +17,7 @@ def command(
             "--output",
             "-o",
             metavar="FILE",
-            help="Its suffix names the format: .csv, .json, .s2p, .png, .svg, .pdf, or a "
+            help="Its suffix names the format: .csv, .json, .s2p, .png, .svg, .pdf, .enr, or a "
             "plugin's. A folder, or a name with no suffix, gets the recipe and its inputs.",
         ),
     ],

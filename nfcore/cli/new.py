@@ -47,7 +47,7 @@ def plugin(
     steps = [
         f'pip install -e "{"" if folder.is_absolute() else "./"}{folder}[test]"',
         f"pytest {_quoted(folder)}",
-        f"nfcore run {_quoted(folder / 'recipe.toml')} --simulate --yes",
+        f"nfcore run {_quoted(folder / 'recipe.toml')} --simulate --yes -o {folder.name}.h5",
     ]
     _tell(new_plugin(folder, kind, force=force), steps, as_json=as_json)
 

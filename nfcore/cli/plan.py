@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from nfcore.cli import common
-from nfcore.errors import InputError
+from nfcore.errors import BenchError, InputError
 
 _PLOTS = (".png", ".svg", ".pdf")
 
@@ -26,6 +26,7 @@ def command(
         Path | None,
         typer.Option("--output", "-o", metavar="PLOT.png", help="Plot --vary; also .svg, .pdf."),
     ] = None,
+    simulate: Annotated[bool, typer.Option("--simulate", hidden=True)] = True,
     force: common.Force = False,
     settings: common.Settings = None,
     plugins: common.PluginFiles = None,
@@ -51,6 +52,8 @@ def command(
         loaded = load_recipe(recipe, registry, settings or (), simulated=True)
         try:
             run, plan = make_plan(loaded, registry, target_db, vary or (), operator.progress)
+        except BenchError as error:  # Nothing was measured, so there is no run to tell of.
+            raise BenchError(f"on the simulated bench, {error}") from error
         finally:
             operator.pause()
     if as_json:

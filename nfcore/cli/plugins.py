@@ -10,6 +10,7 @@ from nfcore.errors import InputError
 
 def command(
     name: Annotated[str | None, typer.Argument(help="A plugin whose options to show.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Only this kind, such as emulator.")] = None,
     plugins: common.PluginFiles = None,
     as_json: common.AsJson = False,
 ) -> None:
@@ -21,7 +22,11 @@ def command(
 
     with common.working():
         registry = Registry(plugins or ())
-    offers = [o for kind in KINDS for o in registry.of_kind(kind) if name in (None, o.name)]
+    if kind not in (None, *KINDS):
+        raise InputError(f"--kind: {describe(kind)} is no kind of plugin. {suggest(kind, KINDS)}")
+    offers = [
+        o for k in KINDS if kind in (None, k) for o in registry.of_kind(k) if name in (None, o.name)
+    ]
     problems = [*map(str, registry.failures), *registry.clashes()]
     if not offers:
         known = sorted({offer.name for offer in registry.offers})

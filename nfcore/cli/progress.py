@@ -1,16 +1,15 @@
 """The operator on a terminal, with progress bars."""
 
 import time
+from datetime import timedelta
 
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from nfcore.acquire.operator import Operator
 from nfcore.files.text import printable
 from nfcore.present.terminal import terminal
 
 _QUICK_SECONDS = 0.3
-_LONG_SECONDS = 86_400
-"""How far back the time left looks: one sweep may take many minutes."""
 
 
 class TerminalOperator(Operator):
@@ -19,12 +18,12 @@ class TerminalOperator(Operator):
     def __init__(self, *, yes: bool = False) -> None:
         super().__init__(yes=yes)
         self._bar: Progress | None = None
-        self._task, self._since = "", 0.0
+        self._task, self._since, self._first = "", 0.0, 0.0
 
     def progress(self, task: str, done: float, total: float) -> None:
         if task != self._task:
             self.pause()
-            self._task, self._since = task, time.monotonic()
+            self._task, self._since, self._first = task, time.monotonic(), done
         if self._bar is None:
             console = terminal(stderr=True)
             if done >= total or time.monotonic() - self._since < _QUICK_SECONDS * (done > 0):
@@ -33,15 +32,18 @@ class TerminalOperator(Operator):
                 TextColumn("{task.description}", markup=False),
                 BarColumn(),
                 TaskProgressColumn(),
-                TimeRemainingColumn(),
+                TextColumn("{task.fields[left]}"),
                 console=console,
                 transient=True,
-                speed_estimate_period=_LONG_SECONDS,
                 disable=not console.is_terminal,
             )
-            self._bar.add_task(printable(task), completed=int(done))
+            self._bar.add_task(printable(task), left="")
             self._bar.start()
-        self._bar.update(self._bar.task_ids[0], completed=done, total=total)
+        left = ""
+        if done > self._first:  # By the pace since the task began: one sweep may take minutes.
+            pace = (time.monotonic() - self._since) / (done - self._first)
+            left = f"{timedelta(seconds=round(pace * max(total - done, 0)))} left"
+        self._bar.update(self._bar.task_ids[0], completed=done, total=total, left=left)
 
     def pause(self) -> None:
         if self._bar is not None:

@@ -40,7 +40,7 @@ def command(
     if recipe:
         _print_recipe(opened, as_json=as_json)
     else:
-        common.print_run(opened, as_json=as_json, every_point=every_point)
+        common.print_run(opened, as_json=as_json, every_point=every_point, budget=True)
 
 
 def print_written(run: "Run", files: list[Path], *, as_json: bool) -> None:

@@ -35,6 +35,8 @@ def open_run_file(source: Path | bytes, name: str) -> Iterator["Group"]:
         if isinstance(source, Path) and not source.is_file():
             reason = "is a folder or a device" if source.exists() else "was not found"
             raise InputError(f"{name} {reason}. Check the path.")
+        if isinstance(source, Path) and source.suffix == ".toml":
+            raise InputError(f"{name} is a recipe, not a run file. nfcore run makes one from it.")
         with (
             io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as stream,
             h5py.File(checked := HeapCheckingFile(stream), "r") as file,

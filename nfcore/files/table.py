@@ -62,14 +62,16 @@ class Table:
         if len(named) > 1 or (counter and not named):
             raise InputError(
                 f"{self.name} has the columns {self.titles(named or None)}, and which is the "
-                "frequency is not clear. Choose it, as in columns = { frequency = 2 }."
+                "frequency is not clear. Give its number as columns = { frequency = N }."
             )
         return named[0] if named else first
 
     def titles(self, columns: list[int] | None = None) -> str:
-        """The titles of some columns, or of all, for a message."""
-        chosen = range(len(self._headings)) if columns is None else columns
-        return excerpt(", ".join(map(self._cells.title, chosen)), 200)
+        """The titles of some columns, or of all with their numbers, for a message."""
+        if columns is not None:
+            return excerpt(", ".join(map(self._cells.title, columns)), 200)
+        numbered = (f"{at} {heading.title}".strip() for at, heading in enumerate(self._headings, 1))
+        return excerpt(", ".join(numbered), 300)
 
     def find(self, wanted: str | int) -> list[int]:
         """The columns that a recipe means by a position (from 1), a name or a `*` pattern."""

@@ -154,6 +154,10 @@ class _Sections:
         if keyword := _KEYWORD.match(line):
             self._section = " ".join(keyword[1].lower().split())
             self.keywords[self._section] = keyword[2].lower()
+            if self.rows and self._section not in ("noise data", "end"):
+                raise InputError(
+                    f"{self.name}, line {number}: this keyword belongs before the data."
+                )
             if self._section in _UNSUPPORTED:
                 raise InputError(f"{self.name}, line {number}: mixed-mode data are not supported.")
         elif not line or self._section in ("begin information", "end"):

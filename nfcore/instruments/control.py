@@ -30,7 +30,7 @@ class BenchControl:
 
     @property
     def findings(self) -> list[Finding]:
-        """What every reading has to say: that it is not real, if the run does not say so."""
+        """What tells a run without --simulate that its readings are not real."""
         if not self.emulated or self._session.bench:
             return []
         message = "these readings are simulated: they come from nfcore emulate, not an instrument."

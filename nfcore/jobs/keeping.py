@@ -76,7 +76,9 @@ class Keeper:
             if Journal.read(self.journal_path)[0].header.get("recipe") != journal.header["recipe"]:
                 raise InputError(
                     f"the recipe, or a file that it names, has changed since {self.path} was "
-                    "begun, so it cannot be resumed. Undo the change, or start again with --force."
+                    "begun, so it cannot be resumed. Give the same --set and --simulate as then; "
+                    f"nfcore show {self.unfinished_path} --recipe prints it as it was. To start "
+                    "again and lose its readings, use --force."
                 )
             journal = Journal.resume(self.journal_path)
         elif live:

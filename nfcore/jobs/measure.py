@@ -17,12 +17,15 @@ from nfcore.errors import BenchError, InputError, NfcoreError
 from nfcore.jobs.keeping import Keeper, recipe_digest
 from nfcore.jobs.load import load_recipe
 from nfcore.jobs.provenance import software
+from nfcore.model.finding import EMULATED
 from nfcore.model.result import Run
 from nfcore.recipe.build import Recipe
 from nfcore.recipe.rules import calibrating_setup
 from nfcore.reduce.run import describe_calibration, reduce_run
 from nfcore.registry import Registry
 from nfcore.simulation.bench import Bench
+
+_NO_FIGURE = ("no-answer", "negative-noise-figure")
 
 
 def run(
@@ -121,10 +124,12 @@ class Measuring:
         provenance = software(recipe, self._registry) | {"instruments": dict(journal.settings)}
         if self._simulated:
             provenance["seed"] = journal.header["seed"]
+        blocks = (block for step in journal.blocks.values() for block in step)
+        emulated = any(finding.code == EMULATED for block in blocks for finding in block.findings)
         return Run(
             title=recipe.title,
             created=journal.header["created"],
-            simulated=self._simulated,
+            simulated=self._simulated or emulated,
             recipe=self._record,
             provenance=provenance,
             readings={name: taken for name, taken in readings.items() if taken},
@@ -173,8 +178,8 @@ class Measuring:
 def require_an_answer(finished: Run) -> None:
     """Raise `BenchError` if some measurement has not one valid point."""
     for measurement in finished.measurements:
-        if np.isnan(measurement.noise_temperature_k).all():
-            causes = [each.message for each in measurement.findings if each.code == "no-answer"]
+        if np.isnan(measurement.noise_figure_db).all():
+            causes = [each.message for each in measurement.findings if each.code in _NO_FIGURE]
             error = BenchError(f'"{measurement.name}" has no valid point: {" ".join(causes)}')
             if finished.path:
                 error.add_note(f"The readings are saved in {finished.path}.")

@@ -6,6 +6,9 @@ import attrs
 
 from nfcore.physics import Array, as_vector, format_frequency, format_span
 
+EMULATED = "emulated-instrument"
+"""Readings with a finding of this code make their run a simulated one."""
+
 
 @attrs.frozen(eq=False)
 class Finding:

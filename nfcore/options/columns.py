@@ -9,7 +9,7 @@ from nfcore.options.reader import OptionReader, describe, suggest
 from nfcore.physics import Array
 
 _VALUE_NAMES = ("value", "enr", "loss", "gain", "temperature", "power", "noise_figure")
-_UNCERTAINTY = re.compile(r"(?<![a-z])(unc|std|sigma|u(?![a-z]))|±|\+/?-")
+_UNCERTAINTY = re.compile(r"(?<![a-z])(unc|unsicher|incert|onzeker|std|sigma|u(?![a-z]))|±|\+/?-")
 _OF_A_MATCH = re.compile("gamma|refl|rho|swr|match|phase")
 _COVERAGE = re.compile(r"k[ _=]*([1-9])|([1-9])[ _-]*(?:sigma|σ)")
 _NOT_IN_DB = re.compile(r"(?<![a-z])(linear|lin|factor)(?![a-z])(?! *interp)")
@@ -23,20 +23,23 @@ def value_columns(
     units, columns = table_spec(spec, "units"), table_spec(spec, "columns")
     titles = {c: table.titles([c]).lower() for c in table.numeric if c != first}
     spreads = [column for column, title in titles.items() if _UNCERTAINTY.search(title)]
-    others = [column for column in titles if column not in spreads]
+    stated_spread = table.find(columns["uncertainty"]) if "uncertainty" in columns else []
+    others = [column for column in titles if column not in (*spreads, *stated_spread)]
     if (chosen := next((columns[n] for n in _VALUE_NAMES if n in columns), None)) is not None:
         others = [one_column(table, chosen)]
     elif len(others) > 1:
         option = reader.key.rpartition(".")[2]
         others = [column for column in others if option in table.names[column].split("_")]
     spreads = [c for c in spreads if c not in others and not _OF_A_MATCH.search(titles[c])]
-    if len(spreads) > 1 and len(others) == 1:
+    if "uncertainty" in columns:
+        spreads = [one_column(table, columns["uncertainty"])]
+    elif len(spreads) > 1 and len(others) == 1:
         spreads = [column for column in spreads if column == others[0] + 1] or spreads
     if len(others) != 1 or len(spreads) > 1:
         raise InputError(
             f"{table.name} has the columns {table.titles()}, and the one to use is not clear. "
-            f'Write {{ file = "{table.name}", columns = {{ value = 2 }} }}. If its numbers '
-            "hold decimal commas, save it with semicolons between the cells."
+            f'Write {{ file = "{table.name}", columns = {{ value = N }} }} with its number, and '
+            "uncertainty = N for any such column. A decimal comma needs semicolons between cells."
         )
     stated = next((units[name] for name in _VALUE_NAMES if name in units), None)
     about = " ".join([titles.get(others[0], ""), *table.notes]).lower()
@@ -47,7 +50,7 @@ def value_columns(
         return frequency_hz, values, None
     sizes = table.values(spreads[0], unit, stated or unit, difference=True)
     table.require(spreads[0], sizes >= 0, "is a negative uncertainty")
-    return frequency_hz, values, sizes / _coverage_factor(titles[spreads[0]])
+    return frequency_hz, values, sizes / _coverage_factor(titles.get(spreads[0], ""))
 
 
 def _coverage_factor(title: str) -> int:
@@ -70,8 +73,8 @@ def table_spec(spec: dict[str, Any], key: str) -> dict[str, Any]:
     allowed = str if key == "units" else str | int
     if not isinstance(given, dict) or not all(isinstance(v, allowed) for v in given.values()):
         raise OptionError(key, 'expected a table, as in { frequency = "..." }.')
-    for name in given.keys() - {"frequency", *_VALUE_NAMES}:
-        known = ("frequency", "value")
+    for name in given.keys() - {"frequency", "uncertainty", *_VALUE_NAMES}:
+        known = ("frequency", "value", "uncertainty")
         raise OptionError(key, f"unknown key {describe(name)}. {suggest(name, known)}")
     return given
 

@@ -75,8 +75,9 @@ def suggest(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of the `known` words, or lists them."""
     known = list(known)
     near = difflib.get_close_matches(str(word)[:100].lower(), known, n=1)
-    if near:
-        return f'Did you mean "{near[0]}"?'
+    begun = [each for each in known if word and each.startswith(str(word))][:3]
+    if near := begun if len(begun) > 1 else near:
+        return f"Did you mean {' or '.join(map(describe, near))}?"
     return f"Choose from: {', '.join(known)}." if known else "There is none."
 
 

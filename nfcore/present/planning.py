@@ -11,7 +11,7 @@ from nfcore.model.result import Run
 from nfcore.physics import format_frequency
 from nfcore.present.terminal import plain_table, say, show_measurement
 
-_WORTH_TELLING_DB = 0.0005
+_WORTH_TELLING_DB = 0.001
 _BAR = 20
 
 
@@ -38,18 +38,20 @@ def _duration(seconds: float) -> str:
 
 
 def _time(plan: dict[str, Any]) -> str:
+    by = "the receiver's settings" if plan["from_receiver"] else "simulation.time and bandwidth"
     now = (
-        f"{_duration(plan['seconds'])} of averaging, at {_duration(plan['seconds_per_reading'])} "
-        f"a reading in {format_frequency(round(plan['bandwidth_hz']))}."
+        f"by {by}, {_duration(plan['seconds'])} of averaging: "
+        f"{_duration(plan['seconds_per_reading'])} a reading in "
+        f"{format_frequency(round(plan['bandwidth_hz']))}."
     )
-    target = f"±{plan['target_db']:.3f} dB"
+    target, floor = f"±{plan['target_db']:.3f} dB", f"±{plan['floor_db']:.3f} dB"
     if plan["needed_seconds"] is None:
-        return f"{now} No averaging reaches {target}: other terms give ±{plan['floor_db']:.3f} dB."
-    averages = f" (averages = {plan['needed_averages']})" if plan["needed_averages"] else ""
+        return f"{now} No averaging reaches {target}: other terms give {floor}."
+    averages = f", averages = {plan['needed_averages']}" if plan["needed_averages"] else ""
     return (
-        f"{now} {target} needs {_duration(plan['needed_seconds'])}, at "
-        f"{_duration(plan['needed_seconds_per_reading'])} a reading{averages}; endless averaging "
-        f"gives ±{plan['floor_db']:.3f} dB."
+        f"{now} Endless averaging would give {floor}; {target} needs "
+        f"{_duration(plan['needed_seconds'])} "
+        f"({_duration(plan['needed_seconds_per_reading'])} a reading{averages})."
     )
 
 
@@ -61,7 +63,7 @@ def _show_advice(plan: dict[str, Any], console: Console) -> None:
     console.print()
     say(
         console,
-        "What would help ",
+        "What would help " if helps else "Nothing tried would help ",
         f"(now ±{before:.3f} dB at {format_frequency(plan['frequency_hz'])}):",
     )
     for each in helps:

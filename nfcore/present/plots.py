@@ -12,6 +12,7 @@ from nfcore.files.touchstone_out import draw_smith_grid
 from nfcore.model.result import Measurement, Run
 from nfcore.present import canvas
 from nfcore.present.recorded import require_results
+from nfcore.present.terminal import warned
 
 MATCHES = {
     "source_on": "Source, hot",
@@ -36,6 +37,7 @@ def run_figure(run: Run) -> Figure:
         axes.set_xlabel("")
     canvas.stamp(column[0], run.caveats)
     verdict = f"{run.verdict.upper()}. " if run.verdict else ""
+    verdict += warned(run.measurements, "{}: see the report. ")
     column[0].set_title(
         f"{verdict}Shaded: 95 % interval", loc="left", fontsize=9, color=canvas.GREY
     )

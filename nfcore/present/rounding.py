@@ -29,7 +29,7 @@ def with_uncertainty(result: Measurement, name: str, index: int) -> str:
     if up < _NONE and down < _NONE:  # Errors that cancel leave rounding.
         return shown(value)
     if abs(up - down) <= 0.25 * half:
-        return f"{shown(value)} ± {shown((up + down) / 2)}"
+        return f"{shown(value)} ± {shown(max((up + down) / 2, 10.0**-decimals))}"
     return f"{shown(value)} +{shown(up)} -{shown(down)}"
 
 

@@ -1,6 +1,7 @@
 """A run at a glance, on a terminal. Users' text is never taken as markup."""
 
 import shutil
+from collections.abc import Iterable
 
 import numpy as np
 from rich import box
@@ -39,24 +40,40 @@ def say(console: Console, label: str, text: str, style: str = "bold") -> None:
     console.print(paragraph, soft_wrap=not console.is_terminal)
 
 
-def show_run(run: Run, console: Console, *, every_point: bool = False) -> None:
+def show_run(
+    run: Run, console: Console, *, every_point: bool = False, budget: bool = False
+) -> None:
     marks = Text("  SIMULATED" if run.simulated else "", "bold magenta")
     console.print(Text.assemble((printable(run.title), "bold"), marks))
     if not run.complete:
         say(console, "INCOMPLETE: ", str(run.reason), "fail")
+        say(console, "", _so_far(run))
     if run.altered:
         say(console, "ALTERED: ", "the file was changed after nfcore wrote it.", "fail")
     for result in run.measurements:
         console.print()
         if len(run.readings) > 1 or result.name != "dut":
             say(console, result.name, "", "bold underline")
-        show_measurement(result, console, every_point=every_point)
+        show_measurement(result, console, every_point=every_point, budget=budget)
     if run.verdict and len(run.measurements) > 1:
         console.print()
         say(console, f"Whole run: {run.verdict.upper()}", "", run.verdict)
 
 
-def show_measurement(result: Measurement, console: Console, *, every_point: bool = False) -> None:
+def _so_far(run: Run) -> str:
+    steps = {"the calibration": run.calibration} | {f'"{n}"': r for n, r in run.readings.items()}
+    counts = [
+        f"{step}, {len(taken.frequency_hz)} point(s) with up to {len(taken.hot)} repeat(s)"
+        for step, taken in steps.items()
+        if taken
+    ]
+    held = f"It holds readings of {'; '.join(counts)}. " if counts else ""
+    return f"{held}Add --resume to the same run command to finish it."
+
+
+def show_measurement(
+    result: Measurement, console: Console, *, every_point: bool = False, budget: bool = False
+) -> None:
     count = len(result.frequency_hz)
     rows = np.arange(count) if every_point or count <= _LONG_SWEEP else summary_rows(result)
     console.print(_table(result, rows))
@@ -74,7 +91,11 @@ def show_measurement(result: Measurement, console: Console, *, every_point: bool
         steps = (f"{each.use} {median(each.effect_db):+.3f}" for each in result.corrections)
         text = f"a plain meter reads {median(result.meter_db):.3f} dB; {', '.join(steps)}"
         say(console, f"Corrections{typical}: ", text)
-    if lines := largest_lines(result, 4):
+    if budget and result.uncertainty.noise_figure_db.budget:
+        console.print()
+        say(console, f"Budget{typical}: ", "standard uncertainties")
+        console.print(_budget(result))
+    elif lines := largest_lines(result, 4):
         text = ", ".join(f"{key} {size:.3f}" for key, size in lines)
         say(console, "Largest standard uncertainties, dB: ", text)
     for finding in result.findings:
@@ -83,7 +104,14 @@ def show_measurement(result: Measurement, console: Console, *, every_point: bool
         say(console, label, finding.message, finding.severity)
     if result.verdict:
         console.print()
-        say(console, result.verdict.upper(), verdict_detail(result), result.verdict)
+        detail = verdict_detail(result) or warned([result], ", but with {} above.")
+        say(console, result.verdict.upper(), detail, result.verdict)
+
+
+def warned(results: Iterable[Measurement], wording: str) -> str:
+    """`wording` with the number of warnings in it, or nothing where there is none."""
+    count = sum(each.severity == "warning" for result in results for each in result.findings)
+    return wording.format(f"{count} warning{'s' * (count > 1)}") if count else ""
 
 
 def summary_rows(result: Measurement) -> Array:
@@ -107,6 +135,23 @@ def _table(result: Measurement, rows: Array) -> Table:
     table = plain_table(*columns)
     for cells in zip(*columns.values(), strict=True):
         table.add_row(*(Text(cell, _STYLES.get(cell, "")) for cell in cells))
+    return table
+
+
+def _budget(result: Measurement) -> Table:
+    found = result.uncertainty
+    intervals = {
+        "Noise figure dB": found.noise_figure_db,
+        "Temperature K": found.noise_temperature_k,
+    }
+    intervals |= {"Gain dB": found.gain_db} if found.gain_db else {}
+    table = plain_table("Line", *intervals)
+    table.columns[0].justify = "left"
+    lines = found.noise_figure_db.budget
+    for key in sorted(lines, key=lambda key: -np.nan_to_num(median(lines[key]))):
+        sizes = (median(each.budget.get(key, np.zeros(1))) for each in intervals.values())
+        table.add_row(Text(printable(key)), *(f"{size:.4f}" for size in sizes))
+    table.add_row("combined", *(f"{median(each.standard):.4f}" for each in intervals.values()))
     return table
 
 

@@ -8,6 +8,7 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
 from nfcore.files.text import printable
+from nfcore.model.finding import EMULATED
 from nfcore.model.result import Measurement
 from nfcore.physics import format_frequency
 from nfcore.present.rounding import with_uncertainty
@@ -39,7 +40,7 @@ class Readout:
         gain = math.nan if result.gain_db is None else float(result.gain_db[0])
         self._history.append((seconds, figure, gain))
         self._trend.append(figure)
-        self.simulated |= any(each.code == "emulated-instrument" for each in result.findings)
+        self.simulated |= any(each.code == EMULATED for each in result.findings)
         if smoothed and (figure < self.best_db or math.isnan(self.best_db)):
             self.best_db = figure
 

@@ -107,7 +107,6 @@ class Builder:
     def build(self, document: Section, written: bytes, default_title: str) -> Recipe:
         """The recipe, with those setups that could be built. Look at `root.faults` next."""
         root = self.root
-        root.faults.extend(self._registry.clashes())
         root.known_keys(document, (*TOP_KEYS, *PLUGIN_TABLES, *CORE_TABLES))
         title = self._text("title", document, root) or default_title
         if not isinstance(document.get("metadata", {}), dict):
@@ -116,6 +115,8 @@ class Builder:
         for labels, entry in self._entries(document):
             with suppress(Refused):
                 built.append(self._setup(labels, document, entry))
+        told = "".join(root.faults)
+        root.faults.extend(clash for clash in self._registry.clashes() if clash not in told)
         setups, origins = zip(*built, strict=True) if built else ((), ())
         return Recipe(root.origin.file, title, setups, origins, document, written, root.files)
 

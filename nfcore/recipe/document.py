@@ -32,6 +32,8 @@ def read_document(path: Path, files: FileStore) -> tuple[Section, bytes]:
     """The recipe at `path` merged over all that it extends, and that file's own bytes."""
     path = locate(str(path), Path())
     written = read_bytes(path, MAX_RECIPE_BYTES, "recipe")
+    if written.startswith(b"\x89HDF"):
+        raise InputError(f"{path} is a run file, not a recipe. Try nfcore show or reprocess.")
     chain, document = [path], _parse_file(path, written)
     while "extends" in document:
         where, name = document.origins["extends"], document.pop("extends")

@@ -57,8 +57,9 @@ def calibration_faults(setup: Setup, owner: Setup | None, *, simulated: bool) ->
         return
     if owner.receiver.has_calibration is False and not simulated:
         message = (
-            "a correction needs calibration readings, and there are none. Add cal_hot and "
-            "cal_cold, or state receiver_noise_figure and dut_gain in second-stage."
+            "a correction needs calibration readings, and none were found. Give cal_hot and "
+            "cal_cold (in columns, if the table has them under other titles), or state "
+            "receiver_noise_figure and dut_gain in second-stage."
         )
         yield "receiver", InputError(message)
     ours, theirs = (

@@ -100,7 +100,7 @@ class CalibrationExpired(Check):
                         "calibration-expired",
                         "warning",
                         f"the ENR calibration of the {key.replace('_', ' ')} was due on {due}, "
-                        f"{(evidence.day - due).days} days before these readings. Have it "
+                        f"{(evidence.day - due).days} days before this run. Have it "
                         "calibrated, or compare it with a source that is.",
                     )
 

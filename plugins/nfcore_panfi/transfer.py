@@ -99,7 +99,7 @@ def _require_a_transfer(run: "nfcore.Run", tables: dict[str, Any]) -> None:
 
 def _is_simulated(run: "nfcore.Run") -> bool:
     codes = {finding.code for each in run.measurements for finding in each.findings}
-    return run.simulated or bool(codes & {"simulated-enr", "emulated-instrument"})
+    return run.simulated or "simulated-enr" in codes
 
 
 def _plain(text: object) -> str:

@@ -109,7 +109,7 @@ def _trace(table: Table, columns: Columns, units: Units) -> _Powers:
     if len(chosen) > 1 and not columns.power:
         raise InputError(
             f"{table.name} has more than a frequency and a power: {table.titles()}. "
-            "Choose with columns = { power = 2 }."
+            "Give its number as columns = { power = N }."
         )
     found = _powers(table, chosen, units.power, frequency_hz)
     joined = Readings.join(
@@ -208,12 +208,13 @@ def _roles(
     if "y" in roles and (stated_y or not roles.keys() & {"hot", "cold"}):
         return {"y": roles["y"]}, ()
     roles.pop("y", None)
-    for role in ("hot", "cold", *(("cal_hot", "cal_cold") if len(roles) > 2 else ())):
-        if role not in roles:
-            raise InputError(
-                f"{table.name} has no column for {role}. It has: {table.titles()}. Name one in "
-                f'the recipe, as in columns = {{ {role} = "its title" }} or {{ {role} = 2 }}.'
-            )
+    calibrates = roles.keys() & {"cal_hot", "cal_cold"}
+    needed = ("hot", "cold", *(("cal_hot", "cal_cold") if calibrates else ()))
+    if absent := [role for role in needed if role not in roles]:
+        raise InputError(
+            f"{table.name} has no column for {' or '.join(absent)}. It has: {table.titles()}. Give "
+            f"each its number or title, as columns = {{ {', '.join(f'{r} = N' for r in absent)} }}."
+        )
     return roles, ()
 
 

@@ -89,6 +89,19 @@ def test_the_terminal_shows_a_rounded_table_and_where_the_file_went():
         assert words in out
 
 
+def test_show_gives_the_whole_budget_and_a_pass_tells_of_its_warnings():
+    settings = ["--set", "limits.noise_figure.max=3 dB", "--set", "source={use='hp346a'}"]
+    assert "PASS, but with 2 warnings" in cli("run", FIRST, *SIMULATE, *settings).out
+    lines = [line.split() for line in cli("show", "first.h5").out.splitlines()]
+    assert ["receiver.gain_uncertainty", "0.0750"] in [line[::3] for line in lines]
+
+
+def test_a_recipe_and_a_run_file_are_told_apart():
+    cli("run", FIRST, *SIMULATE, "--set", "sweep.points=2")
+    assert "is a run file, not a recipe" in cli("run", "first.h5").err
+    assert "is a recipe, not a run file" in cli("show", FIRST).err
+
+
 def test_a_long_sweep_is_summarised():
     out = cli("run", FIRST, *SIMULATE, "--set", "sweep.points=1001").out
     assert len(out.splitlines()) < 30

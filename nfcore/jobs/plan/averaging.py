@@ -23,6 +23,7 @@ class Averaging(NamedTuple):
 
     target_db: float
     floor_db: float
+    from_receiver: bool
     bandwidth_hz: float
     seconds_per_reading: float
     seconds: float
@@ -41,7 +42,14 @@ def averaging(setup: Setup, result: Measurement, target_db: float | None) -> Ave
     target_db = target_db or max(_NEGLIGIBLE * floor_db, _FINEST_DB)
     bandwidth_hz, each = total_dwell(setup)
     count = 2 * len(setup.frequency_hz) * (2 if setup.calibrates else 1)
-    now = (target_db, floor_db, bandwidth_hz, each, each * count)
+    now = (
+        target_db,
+        floor_db,
+        setup.receiver.dwell() is not None,
+        bandwidth_hz,
+        each,
+        each * count,
+    )
     if floor_db >= target_db:
         return Averaging(*now, None, None, None)
     factor = float((scatter**2 / ((target_db / 2) ** 2 - floor**2)).max())

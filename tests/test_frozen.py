@@ -1,0 +1,46 @@
+"""A recipe and a run file of each released format open, whole, in this nfcore."""
+
+import json
+
+import pytest
+
+import nfcore
+from support import ROOT, cli
+
+FORMATS = sorted((ROOT / "tests" / "frozen").glob("format-*"))
+each_format = pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+
+
+def holds(now, then):
+    """Whether a JSON value has all that an earlier one had."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+@each_format
+def test_the_run_file_shows_all_that_it_did(folder):
+    then = json.loads((folder / "run.json").read_text("utf-8"))
+    assert holds(cli("show", folder / "run.h5", "--json").json, then)
+    run = nfcore.open_run(folder / "run.h5")
+    assert run.recipe.written == (folder / "recipe.toml").read_bytes()
+    for name in ("bench.toml", "readings.csv", "source.enr", "dut.s2p"):
+        assert run.recipe.inputs[name].data == (folder / name).read_bytes()
+    assert run.readings["plain"].hot.shape == (2, 3)
+
+
+@each_format
+def test_the_run_file_verifies_and_reprocesses(folder):
+    done = cli("verify", folder / "run.h5")
+    assert done.status == 0, done.out + done.err
+    again = cli("reprocess", folder / "run.h5", "-o", "again.h5")
+    assert again.status == 1  # A point has no answer, so the limits are not met.
+    assert nfcore.open_run("again.h5")["plain"].gain_db[0] == pytest.approx(15.741, abs=5e-4)
+
+
+@each_format
+def test_the_recipe_still_runs(folder):
+    result = nfcore.run(folder / "recipe.toml")["plain"]
+    assert result.noise_figure_db[0] == pytest.approx(3.594, abs=5e-4)
