@@ -53,6 +53,7 @@ def test_a_whole_recipe_runs_against_a_stand_alone_emulator(model, capsys):
         run = emulator.run("run.h5")
     assert_recovered(run)
     assert "emulated-instrument" in codes(run)
+    assert run.caveats == ("simulated",)
     assert capsys.readouterr().err.endswith("source off.\n") or not emulator.bench.source_on
     saved = nfcore.open_run("run.h5")
     assert re.findall(r"^\S+ > ([^#].*)$", saved.traffic, re.MULTILINE) == emulator.lines
