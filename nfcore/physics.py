@@ -25,7 +25,7 @@ Z0 = 50.0
 SAME_FREQUENCY = 1e-9
 """Frequencies that differ by less than this fraction are the same."""
 
-_NEPERS_PER_DB = np.log(10) / 10
+NEPERS_PER_DB = np.log(10) / 10
 
 
 def as_vector(values: Any) -> Array:
@@ -41,7 +41,7 @@ def db(power_ratio: Array | float) -> Array:
 
 def ratio(decibels: Array | float) -> Array:
     """Decibels as a power ratio."""
-    return np.asarray(np.exp(np.multiply(decibels, _NEPERS_PER_DB)))
+    return np.asarray(np.exp(np.multiply(decibels, NEPERS_PER_DB)))
 
 
 def noise_temperature(y: Array, t_hot: Array, t_cold: Array) -> Array:

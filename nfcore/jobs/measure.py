@@ -140,9 +140,8 @@ class Measuring:
     def _reduced(self, so_far: Run) -> Run:
         finished, owner = self._journal.finished, self._calibrating
         if owner and so_far.calibration and None in finished:
-            with suppress(InputError):  # An unused calibration may lie outside the source's band.
-                source = describe_calibration(owner, so_far.calibration.frequency_hz)
-                so_far = attrs.evolve(so_far, calibration_source=source)
+            source = describe_calibration(owner, so_far.calibration.frequency_hz)
+            so_far = attrs.evolve(so_far, calibration_source=source)
         setups = [setup for setup in self._recipe.setups if setup.name in finished]
         try:
             return reduce_run(so_far, setups, self._registry, self._operator.progress)

@@ -146,12 +146,17 @@ class MeasurementFunction:
         return Emission(tuned_hz, t_cold + (t_hot - t_cold) * error, t_cold, now.match)
 
 
+def on_made_up_readings(setup: Setup, hot: float, cold: float) -> MeasurementFunction:
+    """The function for flat readings, given as multiples of the calibration's cold reading."""
+    one = np.ones(setup.frequency_hz.shape)
+    calibration = (2 * one, one) if setup.measures_gain else (None, None)
+    powers = Powers(hot * one, cold * one, *calibration)
+    return MeasurementFunction(setup, setup.frequency_hz, setup.bands, powers, "W")
+
+
 def rehearse(setup: Setup) -> None:
     """Run the measurement function on made-up readings, to meet any fault before measuring."""
-    cold = np.ones(setup.frequency_hz.shape)
-    calibration = (2 * cold, cold) if setup.measures_gain else (None, None)
-    powers = Powers(2 * cold, cold, *calibration)
-    MeasurementFunction(setup, setup.frequency_hz, setup.bands, powers, "W")()
+    on_made_up_readings(setup, hot=2, cold=1)()
 
 
 def stored_source_is_ours(setup: Setup) -> bool:

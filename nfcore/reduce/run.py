@@ -7,6 +7,7 @@ from functools import partial
 import attrs
 import numpy as np
 
+from nfcore.errors import InputError
 from nfcore.model.result import Run
 from nfcore.model.setup import Setup
 from nfcore.model.stored import SOURCE_ARRAYS
@@ -34,7 +35,10 @@ def reduce_run(
 def describe_calibration(setup: Setup, frequency_hz: Array) -> dict[str, Array]:
     """The source of a calibration step, so that a later run can use that step."""
     source = setup.calibration_source or setup.source
-    tuned_hz = setup.dut.bands(frequency_hz).output_hz
-    values = (*source.temperatures(tuned_hz), *source_standard(source, tuned_hz))
+    try:
+        tuned_hz = setup.dut.bands(frequency_hz).output_hz
+        values = (*source.temperatures(tuned_hz), *source_standard(source, tuned_hz))
+    except InputError:  # An unused calibration may lie outside the source's band.
+        return {}
     arrays = (np.broadcast_to(each, tuned_hz.shape) for each in values)
     return {"tuned_hz": tuned_hz} | dict(zip(SOURCE_ARRAYS, arrays, strict=True))

@@ -16,10 +16,9 @@ from nfcore.model.state import Stage, State
 from nfcore.options.match import Reflection
 from nfcore.options.quantity import Quantity
 from nfcore.options.reader import declarations
-from nfcore.physics import T0, Z0, Array
+from nfcore.physics import NEPERS_PER_DB, T0, Z0, Array
 from nfcore.reduce.function import stored_source_is_ours
 
-_PER_DB = np.log(10) / 10
 _LARGEST_OPTIMUM = 0.9
 _RECEIVER_KEY = "receiver.match"
 
@@ -79,7 +78,7 @@ class Terms:
                 if stated is None:
                     self.left_out.append(f"receiver.{name}")
                 else:
-                    size = stated.standard_at(state.output_hz) * _PER_DB
+                    size = stated.standard_at(state.output_hz) * NEPERS_PER_DB
                     self._add(f"receiver.{name}", places, size, stated.distribution)
 
     def _stored_source(self) -> None:

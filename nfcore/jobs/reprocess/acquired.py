@@ -19,7 +19,7 @@ from nfcore.options.reader import OptionReader, declarations
 from nfcore.physics import Array, find_frequencies, format_frequency
 from nfcore.present import recorded
 from nfcore.recipe.sweep import Sweep
-from nfcore.reduce.function import MeasurementFunction, Powers, parts_of
+from nfcore.reduce.function import on_made_up_readings, parts_of
 
 _FREQUENCY_PLAN = ("kind", "lo", "intermediate", "sideband")
 _SPREAD_KEYS = ("std", "limit", "distribution")
@@ -117,10 +117,7 @@ def _is_arithmetic(setup: Setup, option: str, before: _Stated, after: _Stated) -
 
 
 def _moves_the_result(setup: Setup, receiver: Receiver) -> bool:
-    cold = np.ones(setup.frequency_hz.shape)
-    calibration = (2 * cold, cold) if setup.measures_gain else (None, None)
-    powers = Powers(3 * cold, 1.1 * cold, *calibration)
-    function = MeasurementFunction(setup, setup.frequency_hz, setup.bands, powers, "W")
+    function = on_made_up_readings(setup, hot=3, cold=1.1)
     still, moved = function().state, function(parts_of(setup) | {"receiver": receiver}).state
     pairs = ((still.temperature_k, moved.temperature_k), (still.gain, moved.gain))
     return any(

@@ -132,8 +132,7 @@ def _calibrating(run: Run, setups: tuple[Setup, ...], registry: Registry) -> Set
 
 def _calibration_source(run: Run, owner: Setup | None) -> dict[str, Array]:
     if owner and run.calibration:
-        with suppress(InputError):  # An unused calibration may lie outside the source's band.
-            return describe_calibration(owner, run.calibration.frequency_hz)
+        return describe_calibration(owner, run.calibration.frequency_hz)
     return {}
 
 
